@@ -1,0 +1,1 @@
+"""Exact algebra on sympy expressions, computed with FLINT. Nothing here knows about epidemics."""

@@ -1,0 +1,1 @@
+"""From a System to results. Every formula is checked numerically before it is returned."""

@@ -1,0 +1,72 @@
+"""Seeded points at which formulas are compared with an independent numeric computation."""
+
+import random
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sympy import Symbol
+
+from episym.algebra.point import NoValue, Point
+from episym.errors import NotDerived
+from episym.model.system import System
+
+Sample = Mapping[Symbol, float]
+
+
+def samples(system: System, extra: tuple[Symbol, ...] = ()) -> Iterator[Sample]:
+    """Endless positive values, within the declared bounds, for the parameters and `extra`.
+
+    They alternate between values of order one, where no term can hide behind a larger one, and values
+    near the given ones, where the model's own assumptions are likeliest to hold.
+    """
+    rng, given = random.Random(2002), Point(system.values)
+    near = {p: given.get(p) for p in system.parameters}
+    while True:
+        for close in (False, True):
+            sample = {}
+            for symbol in (*system.parameters, *extra):
+                low, high = system.bounds.get(symbol, (0, None))
+                low, high = float(low), np.inf if high is None else float(high)
+                value = (near.get(symbol) or 0) * rng.uniform(0.7, 1.3) if close else 0
+                if not low < value < high:
+                    value = low + min(high - low, 1) * rng.uniform(0.1, 0.9)
+                sample[symbol] = value
+            yield sample
+
+
+def vector(system: System, sample: Sample) -> np.ndarray:
+    """The parameters of a sample, as Numeric takes them."""
+    return np.array([sample[p] for p in system.parameters], float)
+
+
+def agree(a: ArrayLike, b: ArrayLike, scale: ArrayLike = 0.0, tolerance: float = 1e-7) -> bool:
+    """Equal to a relative tolerance. `scale` is the size of any terms that cancel in them."""
+    a, b = np.asarray(a), np.asarray(b)
+    return bool(np.all(abs(a - b) <= tolerance * (abs(a) + abs(b) + scale)))
+
+
+def verify(
+    what: str,
+    points: Iterator[Sample],
+    test: Callable[[Sample], bool | None],
+    needed: int = 3,
+    tries: int = 40,
+) -> None:
+    """Raise NotDerived unless `test` passes wherever it applies, and applies somewhere.
+
+    `test` returns None (or raises NoValue) at a point where the formula claims nothing.
+    """
+    passed = 0
+    for _, sample in zip(range(tries), points):
+        try:
+            outcome = test(sample)
+        except (NoValue, np.linalg.LinAlgError):
+            continue
+        if outcome is not None and not outcome:
+            raise NotDerived(f"the formula for {what} failed its numeric check, so it is withheld")
+        passed += outcome is not None
+        if passed == needed:
+            return
+    if not passed:
+        raise NotDerived(f"no point was found at which to check the formula for {what}, so it is withheld")

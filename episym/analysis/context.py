@@ -1,0 +1,25 @@
+"""What the stages after R0 start from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from sympy import Expr, Symbol
+
+from episym.analysis.names import Names
+from episym.model.numeric import Numeric
+from episym.model.system import System
+from episym.results.structure import Structure
+from episym.results.threshold import R0, DiseaseFree
+
+
+@dataclass(frozen=True)
+class Context:
+    system: System
+    numeric: Numeric
+    structure: Structure
+    disease_free: DiseaseFree
+    r0: R0
+    # Holds the conserved totals, the exit rates k_i, the disease-free values, and Symbol(c.name) for
+    # each component c that has a closed form. Take a child() before adding to it.
+    names: Names
+    totals: Mapping[Symbol, Expr | None]  # the symbols of conserved totals, from the initial values

@@ -1,0 +1,44 @@
+"""The command line. Each command lives in its own file, and imports heavy modules only when run."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from episym import __version__
+from episym.errors import EpisymError
+
+# command -> the module that has a function of that name with "_command" added
+_COMMANDS = ("derive", "check", "simulate", "sweep", "report", "import", "export", "new", "flows", "schema")
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+for _name in _COMMANDS:
+    _module = f"episym.cli.{_name}" + "_" * (_name == "import")
+    if find_spec(_module):
+        app.command(_name)(import_module(_module).command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"episym {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Checked derivations, LaTeX reports and fast numeric modules for compartmental epidemic models."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="episym")
+    except EpisymError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

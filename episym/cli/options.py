@@ -1,0 +1,46 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from episym.errors import Diagnostic, SpecError
+from episym.spec import override, read_spec
+
+if TYPE_CHECKING:
+    from episym.api import Model
+
+SpecFile = Annotated[Path, typer.Argument(metavar="SPEC", help="A model's YAML file.", show_default=False)]
+SpecFiles = Annotated[list[Path], typer.Argument(metavar="SPEC...", help="YAML files.", show_default=False)]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Override a parameter or an initial value; repeatable."),
+]
+Scenario = Annotated[str | None, typer.Option("--scenario", metavar="NAME", help="Apply a scenario first.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the outputs.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+DEFAULT_OUT = Path("generated")
+
+
+def assignments(settings: list[str] | None) -> dict[str, str]:
+    pairs = [setting.partition("=") for setting in settings or ()]
+    for name, equals, _ in pairs:
+        if not equals:
+            raise SpecError(Diagnostic("bad-setting", f"'{name}' gives no value", f"write {name}=VALUE"))
+    return {name.strip(): value for name, _, value in pairs}
+
+
+def open_model(path: Path, scenario: str | None = None, settings: list[str] | None = None) -> Model:
+    """Load a spec, and print its warnings on standard error."""
+    spec, values = read_spec(path), assignments(settings)
+    override(spec, scenario, values)  # its errors need not wait for sympy either
+    from episym.api import Model
+
+    model = Model(spec, scenario, values)
+    for diagnostic in model.system.diagnostics:
+        print(diagnostic, file=sys.stderr)
+    return model

@@ -1,0 +1,115 @@
+"""The flows in floating point, with no symbolic step: what formulas are checked against."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
+from sympy import Basic, Expr, Symbol
+from sympy.core.relational import Relational
+
+from episym.model.system import System
+
+_STEP = 1e-60  # of complex-step differentiation, which has no subtraction to lose digits in
+
+# Complex numbers compare by real part first, so these take the one-sided derivative at a kink.
+_NAMESPACE: dict[str, Any] = {
+    **{name: getattr(np, name) for name in ("exp", "log", "sin", "cos", "tan", "tanh", "sinh", "cosh")},
+    "atan": np.arctan,
+    "Abs": lambda x: np.maximum(x, -x),
+    "Max": lambda *parts: reduce(np.maximum, parts),
+    "Min": lambda *parts: reduce(np.minimum, parts),
+    "floor": lambda x: np.floor(np.real(x)),
+    "ceiling": lambda x: np.ceil(np.real(x)),
+    "And": lambda *parts: reduce(np.logical_and, parts),
+    "Or": lambda *parts: reduce(np.logical_or, parts),
+    "Not": np.logical_not,
+    "ITE": np.where,
+    "real": np.real,
+    "nan": np.nan,
+    "inf": np.inf,
+}
+
+
+def compiled(
+    inputs: Sequence[Sequence[Symbol]], definitions: Mapping[Symbol, Expr], outputs: Sequence[Expr]
+) -> Callable[..., list[Any]]:
+    """A numpy function of one sequence per group of inputs. No name of the user's enters its source."""
+    names = {s: f"a{i}[{j}]" for i, group in enumerate(inputs) for j, s in enumerate(group)}
+    lines = [f"def f({', '.join(f'a{i}' for i in range(len(inputs)))}):"]
+    for i, (symbol, expr) in enumerate(definitions.items()):
+        lines.append(f" d{i} = {_source(expr, names)}")
+        names[symbol] = f"d{i}"
+    lines.append(f" return [{', '.join(_source(expr, names) for expr in outputs)}]")
+    namespace = dict(_NAMESPACE)
+    exec("\n".join(lines), namespace)
+    return namespace["f"]
+
+
+def _source(expr: Basic, names: Mapping[Symbol, str]) -> str:
+    if expr.is_Symbol:
+        return names[expr]
+    if expr.is_Atom:
+        return str(bool(expr)) if expr.is_Boolean else f"({float(expr) if expr.is_real else np.nan!r})"
+    if expr.is_Piecewise:
+        source = "nan"
+        for value, test in reversed(expr.args):
+            source = f"ITE({_source(test, names)}, {_source(value, names)}, {source})"
+        return source
+    parts = [_source(argument, names) for argument in expr.args]
+    if isinstance(expr, Relational):
+        return f"(real({parts[0]}) {expr.rel_op} real({parts[1]}))"
+    if expr.is_Add:
+        return f"({' + '.join(parts)})" if len(parts) < 50 else f"sum(({', '.join(parts)}))"
+    if expr.is_Mul:
+        return f"({' * '.join(parts)})"
+    if expr.is_Pow:
+        return f"(1 / {parts[0]})" if expr.exp == -1 else f"({parts[0]} ** {parts[1]})"
+    return f"{type(expr).__name__}({', '.join(parts)})"
+
+
+class Numeric:
+    """`y` and `p` follow the order of the system's states and parameters.
+
+    `y` may have further axes, for many states at once. What is undefined comes out as nan.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        groups = [system.states, system.parameters, [system.time]]
+        self._rates = compiled(groups, system.definitions, [flow.rate for flow in system.flows])
+        self.index = {x: i for i, x in enumerate(system.states)}
+        cells = [
+            (sign, self.index[x], j)
+            for j, flow in enumerate(system.flows)
+            for sign, x in ((-1.0, flow.source), (1.0, flow.target))
+            if x is not None
+        ]
+        signs, rows, columns = zip(*cells) if cells else ((), (), ())
+        self.stoichiometry = csr_array((signs, (rows, columns)), (len(self.index), len(system.flows)))
+
+    def rates(self, y: ArrayLike, p: ArrayLike, t: float = 0.0) -> NDArray:
+        y, p = np.asarray(y), np.asarray(p)
+        rates = np.empty((len(self.system.flows), *y.shape[1:]), np.result_type(y, p, float))
+        with np.errstate(all="ignore"):
+            for j, rate in enumerate(self._rates(list(y.astype(rates.dtype)), list(p), [np.float64(t)])):
+                rates[j] = rate
+        return rates
+
+    def rhs(self, y: ArrayLike, p: ArrayLike, t: float = 0.0) -> NDArray:
+        rates = self.rates(y, p, t)
+        return (self.stoichiometry @ rates.reshape(len(rates), -1)).reshape(np.shape(y))
+
+    def rate_derivatives(self, y: ArrayLike, p: ArrayLike, by: Sequence[Symbol] | None = None) -> NDArray:
+        """d(flow j)/d(state k), for the states in `by` (default: all)."""
+        y = np.asarray(y, float)
+        columns = list(range(len(y))) if by is None else [self.index[x] for x in by]
+        moved = np.repeat(y[:, None].astype(complex), len(columns), axis=1)
+        moved[columns, range(len(columns))] += 1j * _STEP
+        rates = self.rates(moved, p)
+        return np.where(np.isfinite(rates.real), rates.imag / _STEP, np.nan)
+
+    def jacobian(self, y: ArrayLike, p: ArrayLike) -> NDArray:
+        return self.stoichiometry @ self.rate_derivatives(y, p)

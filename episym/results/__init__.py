@@ -1,0 +1,1 @@
+"""What the analysis finds, as immutable records. Whatever is missing has a `reason` beside it."""

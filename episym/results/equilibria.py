@@ -1,0 +1,57 @@
+"""Equilibria: families of formulas (branches), and points at the given values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from sympy import Expr, Symbol
+
+from episym.results.base import Condition, Polynomial, Quantity
+
+
+@dataclass(frozen=True)
+class Root:
+    """The unknown that a branch is written in: a positive root of `polynomial`."""
+
+    polynomial: Polynomial  # its variable appears in the branch's states
+    stands_for: Expr  # the force of infection or the compartment, in states and definitions
+    descartes: str = ""  # what the rule of signs says, as plain text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Branch:
+    """An endemic equilibrium, for all parameter values."""
+
+    label: str  # "E_1", "E_2", ...; the disease-free state is "E_0"
+    description: str  # plain text, such as "only the cycle of R0h persists"
+    support: tuple[Symbol, ...]  # the infected compartments that are positive
+    components: tuple[str, ...] = ()  # the transmission cycles that are present
+    state: Mapping[Symbol, Quantity] = field(default_factory=dict)
+    root: Root | None = None
+    exists: tuple[Condition, ...] = ()  # all hold exactly when a closed form is positive
+    invasion: Mapping[str, Quantity] = field(default_factory=dict)  # by absent component
+    reason: str | None = None  # set when there are no formulas
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equilibrium:
+    """A non-negative equilibrium at the given values."""
+
+    kind: Literal["disease_free", "endemic"]
+    state: Mapping[Symbol, Quantity]  # with the branch's closed forms, where it has them
+    label: str = ""  # its branch
+    components: tuple[str, ...] = ()
+    eigenvalues: tuple[complex, ...] = ()  # without the zeros of conservation laws and counters
+    stable: bool | None = None
+    reason: str | None = None  # why `stable` is None
+    continuum: str | None = None  # this point stands for a continuum, described here
+    invasion: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Equilibria:
+    points: tuple[Equilibrium, ...] = ()
+    branches: tuple[Branch, ...] = ()
+    complete: bool = False  # `points` is proved to be the whole list
+    method: str = ""  # a sentence: exact root isolation, or a search and why
+    reason: str | None = None

@@ -1,0 +1,54 @@
+"""Local stability as theorems, and the direction of the bifurcation at R0 = 1."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from sympy import Symbol
+
+from episym.results.base import Condition, Matrix, Polynomial, Quantity
+
+
+@dataclass(frozen=True)
+class Factor:
+    """One monic factor of a characteristic polynomial, with its Routh–Hurwitz conditions."""
+
+    compartments: tuple[Symbol, ...]
+    degree: int
+    polynomial: Polynomial | None = None
+    multiplicity: int = 1
+    conditions: tuple[Condition, ...] = ()  # each with its proof
+    stable: bool | None = None  # at the given values
+    reason: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stability:
+    label: str  # of the equilibrium: "E_0" or a branch
+    jacobian: Matrix | None = None
+    factors: tuple[Factor, ...] = ()
+    notes: tuple[str, ...] = ()  # such as the variables that conservation laws removed
+    # The theorem: given `assuming`, it is locally asymptotically stable when `stable_when` all hold.
+    assuming: tuple[Condition, ...] = ()
+    stable_when: tuple[Condition, ...] = ()
+    sharp: bool = False  # and unstable when one of `stable_when` is reversed
+    status: Literal["proved", "false", "undecided"] = "undecided"
+    stable: bool | None = None  # at the given values
+    reason: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bifurcation:
+    """Castillo-Chavez and Song's coefficients where one component equals 1."""
+
+    component: str
+    parameter: Symbol | None = None
+    critical: Quantity = field(default_factory=Quantity)
+    right: Mapping[Symbol, Quantity] = field(default_factory=dict)  # null vectors of the Jacobian
+    left: Mapping[Symbol, Quantity] = field(default_factory=dict)
+    a: Quantity = field(default_factory=Quantity)
+    b: Quantity = field(default_factory=Quantity)
+    backward_when: Condition | None = None  # its proof says whether that can happen
+    direction: Literal["forward", "backward"] | None = None  # at the given values
+    always: bool = False  # proved to be that direction for all admissible parameters
+    reason: str | None = None
