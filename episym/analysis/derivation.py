@@ -4,21 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
+from typing import Self
 
-from episym.model.system import System
+from episym.analysis.context import Context
+from episym.model import build
 from episym.results.base import Matrix, Quantity
 from episym.results.claims import Verdict
 from episym.results.equilibria import Equilibria
 from episym.results.stability import Bifurcation, Stability
 from episym.results.structure import Structure
 from episym.results.threshold import R0, DiseaseFree, Threshold
+from episym.spec import override
+from episym.spec.records import Spec
+
+Values = Mapping[str, float | str]
 
 
 class Derivation:
     """No property raises or hangs: a result that cannot be had carries its reason."""
 
-    def __init__(self, system: System) -> None:
-        self.system = system
+    def __init__(self, spec: Spec, scenario: str | None = None, values: Values | None = None) -> None:
+        self._arguments = spec, scenario, dict(values or {})
+        self.system = build(override(spec, scenario, values))
+
+    def with_values(self, values: Values | None = None, *, scenario: str | None = None) -> Self:
+        """The same spec with further values, or under another scenario."""
+        spec, own_scenario, own_values = self._arguments
+        return type(self)(spec, scenario or own_scenario, {**own_values, **(values or {})})
+
+    @cached_property
+    def context(self) -> Context:
+        raise NotImplementedError
 
     @cached_property
     def jacobian(self) -> Matrix | None:
