@@ -10,8 +10,20 @@ import typer
 from episym import __version__
 from episym.errors import EpisymError
 
-# command -> the module that has a function of that name with "_command" added
-_COMMANDS = ("derive", "check", "simulate", "sweep", "report", "import", "export", "new", "flows", "schema")
+# Each is the function `command` of the module of that name.
+_COMMANDS = (
+    "derive",
+    "check",
+    "simulate",
+    "sweep",
+    "sensitivity",
+    "report",
+    "import",
+    "export",
+    "new",
+    "flows",
+    "schema",
+)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
