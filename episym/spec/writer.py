@@ -1,0 +1,154 @@
+"""A Spec as readable YAML."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from itertools import groupby
+from typing import Any
+
+from episym.spec.printer import print_expression, print_number
+from episym.spec.records import Claim, Declared, Intervention, Spec
+
+_PLAIN = re.compile(r"(?:[\w(]|-[\w(])[\w ()*/+\-^.<>=;%']*(?<! )")
+_NULLS = {"null", "Null", "NULL"}
+_WIDTH = 110
+
+
+def dump_spec(spec: Spec, comment: str = "") -> str:
+    """YAML that reads back as the same flat model. Stages and strata are written out."""
+    definitions = [d for d in spec.definitions if d.name not in spec.populations]
+    proportions: Any = spec.proportions
+    document = {
+        "format": "1",
+        "name": spec.name,
+        "title": spec.title,
+        "description": spec.description,
+        "source": spec.source,
+        "time_unit": spec.time_unit,
+        "horizon": spec.horizon,
+        "compartments": {c.name: _declared(c, initial=c.initial) for c in spec.compartments},
+        "infected": spec.infected,
+        "populations": spec.populations,
+        "proportions": True if proportions == {} else proportions,
+        "parameters": {
+            p.name: _declared(p, value=p.value, range=p.range, min=p.min, max=p.max) for p in spec.parameters
+        },
+        "definitions": {d.name: _declared(d, expr=d.expr) for d in definitions},
+        "flows": _flows(spec),
+        "equations": {name: equation.expr for name, equation in spec.equations.items()},
+        "new_infections": [
+            _given({"term": o.term, "to": o.target, "value": o.new_infection}) for o in spec.new_infections
+        ],
+        "disease_free": {name: equation.expr for name, equation in spec.disease_free.items()},
+        "reproduction_numbers": spec.reproduction_numbers,
+        "interventions": _interventions(spec.interventions),
+        "scenarios": {
+            name: _given(
+                {
+                    "description": s.description,
+                    "set": s.values,
+                    "interventions": _interventions(s.interventions),
+                }
+            )
+            if s.description or s.interventions
+            else s.values
+            for name, s in spec.scenarios.items()
+        },
+        "claims": [_claim(claim) for claim in spec.claims],
+    }
+    lines = [f"# {_printable(line)}".rstrip() for line in comment.splitlines()]
+    for key, value in _given(document).items():
+        if isinstance(value, Mapping | list):
+            lines += ["", f"{key}:", *_block(value, "  ")]
+        else:
+            lines.append(f"{key}: {_inline(value, nested=False)}")
+    return "\n".join(lines) + "\n"
+
+
+def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if value not in (None, "", {}, [])}
+
+
+def _declared(declared: Declared, **fields: Any) -> Any:
+    first = next(iter(fields))
+    latex = "" if declared.family else declared.latex
+    given = _given({**fields, "unit": declared.unit, "description": declared.description, "latex": latex})
+    return given.get(first) if given.keys() <= {first} else given
+
+
+def _flows(spec: Spec) -> list[dict[str, Any]]:
+    flows = []
+    alike = groupby(
+        spec.flows, lambda f: (f.target, f.rate, f.per_capita or id(f), f.new_infection, f.description)
+    )
+    for _, group in alike:
+        same = list(group)
+        sources = tuple(f.source for f in same)
+        for flow in same[:1] if (joined := 1 < len(sources) == len(set(sources))) else same:
+            fields = {"from": sources if joined else flow.source, "to": flow.target}
+            fields |= {"per_capita" if flow.per_capita else "rate": flow.rate}  # type: ignore[dict-item]
+            flows.append(
+                _given({**fields, "new_infection": flow.new_infection, "description": flow.description})
+            )
+    return flows
+
+
+def _interventions(interventions: Iterable[Intervention]) -> list[dict[str, Any]]:
+    return [{"at": i.at, "set": i.values} for i in interventions]
+
+
+def _claim(claim: Claim) -> dict[str, Any]:
+    said = claim.text or claim.expr
+    state = tuple(claim.of.split("+")) if "+" in claim.of else claim.of
+    kinds: dict[str, dict[str, Any]] = {
+        "r0": {"r0": said, "of": claim.of != "R0" and claim.of or None},
+        "index": {"index": claim.name, "value": said, "of": claim.of != "R0" and claim.of or None},
+        "equilibrium": {"equilibrium": state, "state": {claim.name: said}},
+        "stable": {"equilibrium": state, "stable": claim.truth},
+    }
+    return _given(
+        kinds[claim.kind] | {"scenario": claim.scenario, "set": claim.values, "source": claim.source}
+    )
+
+
+def _block(value: Mapping[str, Any] | list[Any], indent: str) -> list[str]:
+    lines = []
+    listed = isinstance(value, list)
+    items = (
+        [("-", v) for v in value]
+        if isinstance(value, list)
+        else [(f"{_inline(k)}:", v) for k, v in value.items()]
+    )
+    for head, item in items:
+        line = f"{indent}{head} {_inline(item, nested=False)}".rstrip()
+        if len(line) <= _WIDTH or not isinstance(item, Mapping | list):
+            lines.append(line)
+        elif listed:
+            first, *rest = _block(item, indent + "  ")
+            lines += [f"{indent}- {first.lstrip()}", *rest]
+        else:
+            lines += [indent + head, *_block(item, indent + "  ")]
+    return lines
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def _inline(value: Any, nested: bool = True) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_inline(k)}: {_inline(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    if not isinstance(value, str):
+        value = print_number(value) if isinstance(value, Fraction) else print_expression(value)
+    if _PLAIN.fullmatch(value if nested else value.replace(", ", " ")) and value not in _NULLS:
+        return value
+    if value.isprintable() and "'" not in value:
+        return f"'{value}'"
+    return _printable(json.dumps(value, ensure_ascii=False))
