@@ -6,7 +6,7 @@ from typing import Literal
 
 from sympy import Symbol
 
-from episym.results.base import Condition, Matrix, Polynomial, Quantity
+from episym.results.base import Condition, Matrix, Polynomial, Quantity, Step
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,8 @@ class Factor:
     degree: int
     polynomial: Polynomial | None = None
     multiplicity: int = 1
-    conditions: tuple[Condition, ...] = ()  # each with its proof
+    # Each with its proof, which may use the theorem's `assuming` and `stable_when`, and then says so.
+    conditions: tuple[Condition, ...] = ()
     stable: bool | None = None  # at the given values
     reason: str | None = None
 
@@ -26,13 +27,17 @@ class Factor:
 class Stability:
     label: str  # of the equilibrium: "E_0" or a branch
     jacobian: Matrix | None = None
+    relations: tuple[Step, ...] = ()  # the equilibrium equations that simplified the coefficients
     factors: tuple[Factor, ...] = ()
     notes: tuple[str, ...] = ()  # such as the variables that conservation laws removed
     # The theorem: given `assuming`, it is locally asymptotically stable when `stable_when` all hold.
     assuming: tuple[Condition, ...] = ()
     stable_when: tuple[Condition, ...] = ()
     sharp: bool = False  # and unstable when one of `stable_when` is reversed
-    status: Literal["proved", "false", "undecided"] = "undecided"
+    # Zero eigenvalues along a continuum of equilibria. With any, the theorem is not about asymptotic
+    # stability: it says that the continuum attracts (all other eigenvalues have negative real parts).
+    neutral: int = 0
+    status: Literal["proved", "false", "undecided"] = "undecided"  # of that theorem
     stable: bool | None = None  # at the given values
     reason: str | None = None
 
@@ -48,7 +53,11 @@ class Bifurcation:
     left: Mapping[Symbol, Quantity] = field(default_factory=dict)
     a: Quantity = field(default_factory=Quantity)
     b: Quantity = field(default_factory=Quantity)
-    backward_when: Condition | None = None  # its proof says whether that can happen
+    # Equivalent to a > 0. Its proof is "proved" (always backward), "false" with steps and no counterexample
+    # (never backward), "threshold" (the steps reduce a > 0 to this condition) or "undecided".
+    backward_when: Condition | None = None
     direction: Literal["forward", "backward"] | None = None  # at the given values
     always: bool = False  # proved to be that direction for all admissible parameters
+    assuming: tuple[Condition, ...] = ()  # what that proof needs beyond the declared bounds
+    notes: tuple[str, ...] = ()
     reason: str | None = None
