@@ -1,0 +1,1 @@
+"""The model for other tools: SBML, MATLAB, R and C."""
