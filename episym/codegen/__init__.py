@@ -1,0 +1,1 @@
+"""Code from a derivation: the Python module, and exports to other languages."""
