@@ -1,65 +1,167 @@
 """Spec -> System."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from graphlib import TopologicalSorter
 
-from sympy import Expr, Symbol
+from sympy import Expr, Mul, Symbol
 
-from episym.errors import Diagnostic
-from episym.model.expressions import to_sympy
+from episym.algebra.point import Point
+from episym.errors import Diagnostic, Location
+from episym.model import checks, split
+from episym.model.expressions import Converter, product
+from episym.model.infected import Transmission
+from episym.model.matching import Written, recover
+from episym.model.misprints import Misprints
+from episym.model.proportions import in_proportions
+from episym.model.rates import Rates, listed
 from episym.model.system import Flow, Intervention, System
-from episym.spec.records import Spec
-from episym.spec.tree import Node
+from episym.model.values import check_values
+from episym.spec.records import Equation, Spec
+from episym.spec.tree import Sum
 
 
 def build(spec: Spec) -> System:
+    """Raises SpecError for a model that cannot be evaluated. Lesser faults are in `diagnostics`."""
     taken = {d.name for d in (*spec.compartments, *spec.parameters, *spec.definitions)}
-    name = "t"
-    while name in taken:
-        name = "time" if name == "t" else name + "_"
-    time = Symbol(name)
+    time = "t"
+    while time in taken:
+        time = "time" if time == "t" else time + "_"
+    convert = Converter(Symbol(time))
+    system = _declarations(spec, convert)
+    rates = Rates(system)
+    written: Written = {Symbol(x): _terms(equation, convert) for x, equation in spec.equations.items()}
+    flows, choices = _flows(spec, convert)
+    terms = [(flow.rate, flow.location) for flow in flows] + [t for ts in written.values() for t in ts]
+    found = [*system.diagnostics, *check_values(system, rates, terms)]
+    if written:
+        flows = recover(system, rates, written)
+        choices = [None] * len(flows)
+    system = replace(system, flows=tuple(flows))
+    if spec.infected is None:
+        marked = {flow.target for flow, choice in zip(flows, choices) if choice and flow.target is not None}
+        inferred = rates.sorted(marked.union(Transmission(system, rates).infected()))
+        system = replace(system, infected=tuple(inferred), infected_inferred=True)
+    infected = set(system.infected)
+    system = replace(system, flows=tuple(split.chosen(f, infected, c) for f, c in zip(flows, choices)))
+    if spec.new_infections:
+        system = replace(system, flows=split.overridden(system, rates, convert))
+    found += _notes(system, rates)
+    for flow, choice in zip(flows, choices):
+        if choice and flow.target not in infected:
+            message = "this flow does not enter an infected compartment, so it cannot be a new infection"
+            hint = "remove `new_infection`, or add its target to `infected`"
+            found.append(Diagnostic("not-an-infection", message, hint, flow.location, "warning"))
+    for warnings in (
+        iter(Misprints(system, rates) if written else ()),
+        checks.overdrawn(system, rates),
+        checks.open_infected(system, rates),
+        checks.unused(system, _used(spec, convert)),
+    ):
+        found += checks.capped(warnings)
+    system = replace(system, diagnostics=tuple(dict.fromkeys(found)))
+    return system if spec.proportions is None else in_proportions(system, rates, convert)
 
-    def convert(node: Node) -> Expr:
-        return to_sympy(node, time)
 
-    notes = list(spec.diagnostics)
-    parameters, values = [], {}
+def _declarations(spec: Spec, convert: Converter) -> System:
+    """All but the flows."""
     definitions = {Symbol(d.name): convert(d.expr) for d in spec.definitions}
-    for p in spec.parameters:
-        symbol, value = Symbol(p.name), None if p.value is None else convert(p.value)
-        if value is not None and value.free_symbols:
-            definitions[symbol] = value
-            message = f"{p.name} is computed from other parameters, so it is treated as a definition"
-            notes.append(Diagnostic("derived-parameter", message, "", p.location, "note"))
-            continue
-        parameters.append(symbol)
-        if value is not None:
-            values[symbol] = value
-    uses = {s: sorted(e.free_symbols & definitions.keys(), key=str) for s, e in definitions.items()}
-    definitions = {s: definitions[s] for s in TopologicalSorter(uses).static_order()}
-    states = tuple(Symbol(c.name) for c in spec.compartments)
-    infected = {Symbol(name) for name in spec.infected or ()}
-    flows = []
-    for f in spec.flows:
-        source, target = (None if end is None else Symbol(end) for end in (f.source, f.target))
-        rate = convert(f.rate) * source if f.per_capita else convert(f.rate)
-        default = target in infected and source not in infected
-        new = default if f.new_infection is None else f.new_infection
-        if rate != 0:
-            flows.append(Flow(source, target, rate, new, new != default, f.description, f.location))
-    return System(
+    given = {Symbol(p.name): convert(p.value) for p in spec.parameters if p.value is not None}
+    derived = {p: value for p, value in given.items() if not value.is_Rational and value.free_symbols}
+    if derived:
+        definitions = _ordered(definitions | derived)
+        # An intervention needs a parameter to set, so that one keeps its value instead of its formula.
+        for name in (name for change in spec.interventions for name in change.values):
+            if (p := Symbol(name)) in derived and Point({**definitions, **given}).get(p) is not None:
+                while given[p].free_symbols:
+                    given[p] = given[p].xreplace({**definitions, **given})
+                del derived[p], definitions[p]
+    notes = []
+    if derived:
+        first = next(p for p in spec.parameters if Symbol(p.name) in derived)
+        message = f"computed from other parameters, and so treated as definitions: {listed(derived)}"
+        notes.append(Diagnostic("derived-parameter", message, "", first.location, "note"))
+    states, infected = tuple(Symbol(c.name) for c in spec.compartments), set(spec.infected or ())
+    system = System(
         spec=spec,
-        time=time,
+        time=convert.time,
         states=states,
-        parameters=tuple(parameters),
-        values=values,
-        initial={Symbol(c.name): convert(c.initial) for c in spec.compartments if c.initial is not None},
+        parameters=tuple(symbol for p in spec.parameters if (symbol := Symbol(p.name)) not in derived),
+        values={p: value for p, value in given.items() if p not in derived},
+        initial={},
         definitions=definitions,
-        flows=tuple(flows),
-        infected=tuple(x for x in states if x in infected),
-        interventions=tuple(
-            Intervention(convert(i.at), {Symbol(name): convert(node) for name, node in i.values.items()})
-            for i in spec.interventions
-        ),
-        disease_free={Symbol(name): convert(given.expr) for name, given in spec.disease_free.items()},
-        diagnostics=tuple(notes),
+        flows=(),
+        infected=tuple(x for x in states if x.name in infected),
+        disease_free={Symbol(x): convert(equation.expr) for x, equation in spec.disease_free.items()},
+        diagnostics=(*spec.diagnostics, *notes),
     )
+
+    def plain(expr: Expr) -> Expr:
+        return expr if definitions.keys().isdisjoint(expr.free_symbols) else system.inline(expr)
+
+    interventions = tuple(
+        Intervention(plain(convert(i.at)), {Symbol(name): plain(convert(v)) for name, v in i.values.items()})
+        for i in spec.interventions
+    )
+    initial = {Symbol(c.name): plain(convert(c.initial)) for c in spec.compartments if c.initial is not None}
+    return replace(system, initial=initial, interventions=interventions)
+
+
+def _ordered(definitions: dict[Symbol, Expr]) -> dict[Symbol, Expr]:
+    uses = {s: sorted(e.free_symbols & definitions.keys(), key=str) for s, e in definitions.items()}
+    return {symbol: definitions[symbol] for symbol in TopologicalSorter(uses).static_order()}
+
+
+def _terms(equation: Equation, convert: Converter) -> list[tuple[Expr, Location | None]]:
+    nodes = equation.expr.terms if isinstance(equation.expr, Sum) else (equation.expr,)
+    known = len(equation.term_locations) == len(nodes)
+    places = equation.term_locations if known else [equation.location] * len(nodes)
+    return [(convert(node), place) for node, place in zip(nodes, places)]
+
+
+def _flows(spec: Spec, convert: Converter) -> tuple[list[Flow], list[bool | None]]:
+    flows, choices = [], []
+    for flow in spec.flows:
+        source, target = (None if end is None else Symbol(end) for end in (flow.source, flow.target))
+        rate = convert(flow.rate)
+        if rate != 0:
+            rate = product([*Mul.make_args(rate), source]) if flow.per_capita else rate
+            flows.append(Flow(source, target, rate, description=flow.description, location=flow.location))
+            choices.append(flow.new_infection)
+    return flows, choices
+
+
+def _used(spec: Spec, convert: Converter) -> set[str]:
+    """Every name that the spec refers to, other scenarios and claims included."""
+    for scenario in spec.scenarios.values():
+        for change in (scenario, *scenario.interventions):
+            for node in change.values.values():
+                convert(node)
+        for change in scenario.interventions:
+            convert(change.at)
+    for claim in spec.claims:
+        for node in filter(None, [claim.expr, *claim.values.values()]):
+            convert(node)
+    return set(convert.symbols)
+
+
+def _notes(system: System, rates: Rates) -> Iterator[Diagnostic]:
+    places = system.spec.locations
+    if system.infected_inferred:
+        message = f"the infected compartments were inferred: {listed(system.infected)}"
+        if not system.infected:
+            message = "no infection was found: no compartment spreads by contact"
+        hint = "if that is wrong, list them under `infected`"
+        yield Diagnostic("infected-inferred", message, hint, _line(places.get("compartments")), "note")
+    if system.spec.equations and system.infected:
+        message = f"new infections among the {len(system.flows)} flows of the equations: "
+        hint = "`episym flows` shows every flow; if the split is wrong, use `new_infections`"
+        place = _line(places.get("equations"))
+        yield Diagnostic(
+            "flows-inferred", message + split.described(system.flows, rates), hint, place, "note"
+        )
+
+
+def _line(place: Location | None) -> Location | None:
+    """A note about a whole section needs no caret."""
+    return place and replace(place, text="")

@@ -1,12 +1,15 @@
 """Expression trees as sympy expressions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import cmp_to_key
 from typing import Any
 
 import sympy
-from sympy import Add, Expr, Mul, Piecewise, Pow, Rational, S, Symbol
+from sympy import Add, Basic, Expr, Mul, Piecewise, Pow, Rational, S, Symbol
 
 from episym.spec.tree import Builtin, Call, Name, Negative, Node, Number, Power, Product, Sum
+
+_CANONICAL = cmp_to_key(Basic.compare)  # the order in which sympy keeps arguments
 
 
 def _piecewise(*parts: Expr) -> Expr:
@@ -15,7 +18,8 @@ def _piecewise(*parts: Expr) -> Expr:
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{n: getattr(sympy, n) for n in "sqrt exp log sin cos tan tanh sinh cosh atan floor".split()},  # noqa: SIM905
+    **{name: getattr(sympy, name) for name in ("sqrt", "exp", "log", "sin", "cos", "tan")},
+    **{name: getattr(sympy, name) for name in ("tanh", "sinh", "cosh", "atan", "floor")},
     "abs": sympy.Abs,
     "ceil": sympy.ceiling,
     "min": sympy.Min,
@@ -33,23 +37,55 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def to_sympy(node: Node, time: Symbol) -> Expr:
-    match node:
-        case Name(name):
-            return Symbol(name)
-        case Number(value):
-            return Rational(value.numerator, value.denominator)
-        case Product(factors, divisors):
-            above = [to_sympy(factor, time) for factor in factors]
-            return Mul(*above, *(Pow(to_sympy(divisor, time), S.NegativeOne) for divisor in divisors))
-        case Sum(terms):
-            return Add(*(to_sympy(term, time) for term in terms))
-        case Negative(operand):
-            return -to_sympy(operand, time)
-        case Power(base, exponent):
-            return Pow(to_sympy(base, time), to_sympy(exponent, time))
-        case Builtin(name):
-            return time if name == "t" else S.Pi
-        case Call(function, arguments):
-            return _FUNCTIONS[function](*(to_sympy(argument, time) for argument in arguments))
-    raise TypeError(f"{node} was not expanded")
+def product(factors: Iterable[Expr]) -> Expr:
+    """As Mul, but several times faster for distinct symbols and their reciprocals."""
+    factors = list(factors)
+    bases = {f.base if f.is_Pow and f.exp is S.NegativeOne else f for f in factors}
+    if len(bases) == len(factors) > 1 and all(base.is_Symbol for base in bases):
+        return Mul._from_args(sorted(factors, key=_CANONICAL), is_commutative=True)
+    return Mul(*factors)
+
+
+class Converter:
+    """Call with a tree. An undeclared `t` becomes `time`."""
+
+    def __init__(self, time: Symbol) -> None:
+        self.time = time
+        self.symbols: dict[str, Symbol] = {}  # every name met so far
+        self._reciprocals: dict[Expr, Expr] = {}
+
+    def symbol(self, name: str) -> Symbol:
+        if name not in self.symbols:
+            self.symbols[name] = Symbol(name)
+        return self.symbols[name]
+
+    def _reciprocal(self, expr: Expr) -> Expr:
+        if expr not in self._reciprocals:
+            self._reciprocals[expr] = Pow(expr, S.NegativeOne)
+        return self._reciprocals[expr]
+
+    def __call__(self, node: Node) -> Expr:
+        match node:
+            case Name(name):
+                return self.symbol(name)
+            case Number(value):
+                return Rational(value.numerator, value.denominator)
+            case Product(factors, divisors):
+                # The sign stays outside, or sympy would turn -(1 - p)*x into (p - 1)*x.
+                signs = [S.NegativeOne for factor in factors if isinstance(factor, Negative)]
+                above = [self(f.operand if isinstance(f, Negative) else f) for f in factors]
+                return product([*above, *(self._reciprocal(self(d)) for d in divisors), *signs])
+            case Sum(terms):
+                return Add(*map(self, terms))
+            case Negative(operand):
+                return -self(operand)
+            case Power(base, exponent):
+                return Pow(self(base), self(exponent))
+            case Builtin(name):
+                return self.time if name == "t" else S.Pi
+            case Call(function, arguments):
+                try:
+                    return _FUNCTIONS[function](*map(self, arguments))
+                except (TypeError, ValueError):  # sympy will not compare 1/0 or sqrt(-1)
+                    return S.NaN
+        raise TypeError(f"{node} was not expanded")
