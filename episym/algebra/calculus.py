@@ -40,7 +40,7 @@ class Partials:
         terms: dict[Symbol, list[Expr]] = {}
         for i, argument in enumerate(expr.args):
             if inner := self(argument):
-                outer = _outer(expr, i)
+                outer = outer_derivative(expr, i)
                 for x, derivative in inner.items():
                     product = derivative if outer is S.One else outer if derivative is S.One else None
                     terms.setdefault(x, []).append(outer * derivative if product is None else product)
@@ -52,7 +52,7 @@ class Partials:
         return {x: Piecewise(*((d.get(x, S.Zero), condition) for d, condition in derived)) for x in variables}
 
 
-def _outer(expr: Expr, i: int) -> Expr:
+def outer_derivative(expr: Expr, i: int) -> Expr:
     """The derivative of `expr` by its i-th argument."""
     if expr.is_Add:
         return S.One

@@ -55,6 +55,10 @@ class Point:
     def __call__(self, expr: Expr) -> float:
         return float(self.precise(expr))
 
+    def remember(self, other: Point) -> None:
+        """Take over what `other`, a point with the same values, has evaluated."""
+        self._known.update(other._known)
+
     def get(self, expr: Expr) -> float | None:
         try:
             return self(expr)

@@ -40,6 +40,7 @@ class Writer:
             fixed = poly in self.positive or -poly in self.positive or self._name(poly) is not None
             if self._reads_better_negated(poly):
                 polys[i], constant = (-poly, power), constant * (-1) ** abs(power)
+            fixed = fixed or (power < 0 and not any(poly.monomial(len(poly) - 1)))
             if power % 2 and not fixed and any(c < 0 for c in polys[i][0].coeffs()):
                 free.append(i)
         if constant < 0 and free:

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
-from sympy import Abs, Dummy, Expr, Max, Min, Rational, Symbol, cosh, exp, tanh
+from sympy import Abs, Dummy, Expr, Max, Min, Mul, Rational, Symbol, cosh, exp, tanh
 
 from episym.algebra.field import Field, Ratio
+from episym.algebra.readable import factored
 from episym.errors import NotDerived
 
 Bounds = Mapping[Symbol, tuple[Rational, Rational | None]]  # (low, high); otherwise (0, None)
@@ -94,3 +95,17 @@ def coefficient_sign(ratio: Ratio) -> int | None:
     if len(top) > 1 or len(bottom) > 1:
         return None
     return 0 if not top else 1 if top == bottom else -1
+
+
+def unsigned_part(expr: Expr, bounds: Bounds) -> Expr:
+    """An expression with the sign of `expr`, from which factors of known sign have been dropped."""
+    try:
+        product = factored(expr, max_terms=300)
+    except NotDerived:
+        product = expr
+    kept = []
+    for factor in Mul.make_args(product):
+        base, power = factor.as_base_exp()
+        known = sign(factor, bounds)
+        kept.append(known if known is not None else base ** (power % 2) if power.is_Integer else factor)
+    return Mul(*kept)

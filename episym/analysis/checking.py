@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterator, Mapping
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from episym.errors import NotDerived
 from episym.model.system import System
 
 Sample = Mapping[Symbol, float]
+T = TypeVar("T")
 
 
 def samples(system: System, extra: tuple[Symbol, ...] = ()) -> Iterator[Sample]:
@@ -48,8 +50,8 @@ def agree(a: ArrayLike, b: ArrayLike, scale: ArrayLike = 0.0, tolerance: float =
 
 def verify(
     what: str,
-    points: Iterator[Sample],
-    test: Callable[[Sample], bool | None],
+    points: Iterator[T],
+    test: Callable[[T], bool | None],
     needed: int = 3,
     tries: int = 40,
 ) -> None:

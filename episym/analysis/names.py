@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from itertools import count
@@ -14,7 +15,7 @@ from episym.algebra.point import NoValue, Point
 from episym.model.system import System
 from episym.results.base import Condition, Matrix, Named, Quantity, Role, written_out
 
-_COMPARE = {">": (1,), ">=": (0, 1), "<": (-1,), "<=": (-1, 0)}
+COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
 
 
 class Names:
@@ -32,7 +33,9 @@ class Names:
         self._order: dict[Symbol, int] = dict(parent._order) if parent else {}
         self._counters: dict[str, int] = dict(parent._counters) if parent else {}
         self.given = Point(ChainMap(self._meanings, system.values))  # type: ignore[arg-type]
-        if parent is None:
+        if parent is not None:
+            self.given.remember(parent.given)
+        else:
             varying = {*system.states, system.time}
             for symbol, expr in system.definitions.items():
                 if varying.isdisjoint(system.uses(expr)):
@@ -95,6 +98,20 @@ class Names:
     def inline(self, expr: Expr) -> Expr:
         return written_out(expr, self.where(expr))
 
+    def unfolded(self, expr: Expr, deep: bool = False) -> Expr:
+        """What a disease-free name stands for; with `deep`, all such names in `expr` written out."""
+        where = [
+            named for named in self.where(expr) if named.role == "disease_free" and named.short is not None
+        ]
+        if deep:
+            return written_out(expr, where)
+        return where[-1].short if where and where[-1].symbol == expr else expr
+
+    @property
+    def totals(self) -> dict[Symbol, Expr | None]:
+        """The symbols of conserved totals, with their values from the initial state."""
+        return {s: self._meanings[s] for s, named in self.named.items() if named.role == "total"}
+
     def full_size(self, expr: Expr) -> int:
         """The size that `expr` has with its names written out."""
         sizes: dict[Any, int] = {}
@@ -113,7 +130,10 @@ class Names:
 
     def at(self, values: Mapping[Symbol, Any]) -> Point:
         """A point at which these names can be evaluated. `values` may also set totals and roots."""
-        return Point(ChainMap(values, self._meanings))  # type: ignore[arg-type]
+        point = Point(ChainMap(values, self._meanings))  # type: ignore[arg-type]
+        for symbol in self.named if len(self.named) > 100 else ():  # in order, or a long chain recurses
+            point.get(symbol)
+        return point
 
     def quantity(self, short: Expr | int) -> Quantity:
         short = S(short)
@@ -126,7 +146,7 @@ class Names:
         self, left: Expr, relation: Literal[">", ">=", "<", "<="], right: Expr | int = 0, meaning: str = ""
     ) -> Condition:
         gap = self.given.get(left - right)
-        holds = None if gap is None else (gap > 0) - (gap < 0) in _COMPARE[relation]
+        holds = None if gap is None else COMPARE[relation](gap, 0)
         return Condition(self.quantity(left), relation, self.quantity(right), holds, meaning)
 
     def matrix(

@@ -102,13 +102,15 @@ class Numeric:
         rates = self.rates(y, p, t)
         return (self.stoichiometry @ rates.reshape(len(rates), -1)).reshape(np.shape(y))
 
-    def rate_derivatives(self, y: ArrayLike, p: ArrayLike, by: Sequence[Symbol] | None = None) -> NDArray:
+    def rate_derivatives(
+        self, y: ArrayLike, p: ArrayLike, by: Sequence[Symbol] | None = None, t: float = 0.0
+    ) -> NDArray:
         """d(flow j)/d(state k), for the states in `by` (default: all)."""
         y = np.asarray(y, float)
-        columns = list(range(len(y))) if by is None else [self.index[x] for x in by]
+        columns = np.arange(len(y)) if by is None else np.array([self.index[x] for x in by], int)
         moved = np.repeat(y[:, None].astype(complex), len(columns), axis=1)
-        moved[columns, range(len(columns))] += 1j * _STEP
-        rates = self.rates(moved, p)
+        moved[columns, np.arange(len(columns))] += 1j * _STEP
+        rates = self.rates(moved, p, t)
         return np.where(np.isfinite(rates.real), rates.imag / _STEP, np.nan)
 
     def jacobian(self, y: ArrayLike, p: ArrayLike) -> NDArray:

@@ -1,5 +1,7 @@
 """sympy expressions as text in the spec's expression language."""
 
+from collections.abc import Iterable
+
 from sympy import ITE, Basic, Expr, Rational, S, Symbol
 from sympy.core.relational import Relational
 
@@ -24,6 +26,14 @@ def to_text(expr: Basic, rank: Rank | None = None, power: str = "^") -> str:
 
 def number(value: float | None, digits: int = 6) -> str:
     return "none" if value is None else f"{value + 0.0:.{digits}g}"
+
+
+def listed(items: Iterable[object], joiner: str = "and", most: int = 8) -> str:
+    """ "a, b and c", cut short when there are many."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return f"{', '.join(words[:-1])} {joiner} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 class _Printer:

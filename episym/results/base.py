@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from sympy import Expr, Symbol
+from sympy import Expr, Max, Mul, Pow, Symbol
 
 Role = Literal["rate", "part", "total", "disease_free", "endemic", "reproduction"]
 
@@ -24,12 +24,32 @@ class Named:
     value: float | None = None
 
 
-def written_out(short: Expr, where: Iterable[Named]) -> Expr:
+def written_out(short: Expr, where: Iterable[Named], hold: bool = False) -> Expr:
+    """With `hold`, a power such as (10*sigma/k)**10 is not multiplied out."""
     done: dict[Symbol, Expr] = {}
     for named in where:
         if named.short is not None:
-            done[named.symbol] = named.short.xreplace(done)
-    return short.xreplace(done)
+            done[named.symbol] = _held(named.short, done)[0] if hold else named.short.xreplace(done)
+    return _held(short, done)[0] if hold else short.xreplace(done)
+
+
+def _held(expr: Expr, done: Mapping[Symbol, Expr]) -> tuple[Expr, bool]:
+    """The substitution, and whether sympy must be kept from evaluating what contains it."""
+    if expr.is_Atom:
+        value = done.get(expr, expr)
+        return value, any(f.is_Pow and f.base.is_Mul and f.exp.is_Integer for f in Mul.make_args(value))
+    parts, flags = zip(*(_held(argument, done) for argument in expr.args))
+    if parts == expr.args:
+        return expr, False
+    if expr.is_Pow and parts[1].is_Integer and parts[1] > 1 and abs(parts[0].as_coeff_Mul()[0]) != 1:
+        return Pow(*parts, evaluate=False), True
+    if expr.is_Mul and any(flags):
+        plain = Mul(*(part for part, flag in zip(parts, flags) if not flag))
+        kept = [f for part, flag in zip(parts, flags) if flag for f in Mul.make_args(part)]
+        return Mul(*(f for f in Mul.make_args(plain) if f != 1), *kept, evaluate=False), True
+    if expr.is_Pow and any(flags):
+        return Pow(*parts, evaluate=False), True
+    return (Max(*parts, evaluate=False) if expr.func is Max else expr.func(*parts)), False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +63,15 @@ class Quantity:
 
     @cached_property
     def expr(self) -> Expr | None:
-        """The formula in the spec's own parameters (and any conserved totals), still factored."""
-        return None if self.short is None else written_out(self.short, self.where)
+        """The formula in the spec's own parameters (and any conserved totals), still factored.
+
+        None also when `short` is written through a root, or a state that has no closed form.
+        """
+        return None if self.expr_is_missing else written_out(self.short, self.where, hold=True)
+
+    @property
+    def expr_is_missing(self) -> bool:
+        return self.short is None or any(n.short is None and n.role != "total" for n in self.where)
 
 
 @dataclass(frozen=True)

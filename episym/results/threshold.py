@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from sympy import Expr, Symbol
 
-from episym.results.base import Condition, Matrix, Named, Polynomial, Quantity
+from episym.errors import Diagnostic
+from episym.results.base import Condition, Matrix, Polynomial, Quantity
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,7 @@ class DiseaseFree:
     conditions: tuple[Condition, ...] = ()  # for it to be non-negative and stable without disease
     others: tuple[Mapping[Symbol, Quantity], ...] = ()  # candidates that were not taken
     reason: str | None = None  # set when there is no state at all
+    problem: Diagnostic | None = None  # set when the spec gives a state that is wrong
 
 
 @dataclass(frozen=True)
@@ -77,3 +79,4 @@ class Threshold(Quantity):
     component: str = ""  # the cycle that crosses 1 there
     controlled: str | None = None  # R0 < 1 just "above" or "below" the value
     others: tuple[float, ...] = ()  # further crossings
+    cycles: tuple["Threshold", ...] = ()  # with several cycles, the same for each that it enters

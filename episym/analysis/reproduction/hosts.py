@@ -1,0 +1,112 @@
+"""Type reproduction numbers (Roberts and Heesterbeek, 2003): control aimed at one kind of host."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import Add, Dummy, Expr, Max, S, Symbol
+
+from episym.algebra.field import Field
+from episym.algebra.linear import reachable, solve
+from episym.algebra.point import NoValue
+from episym.algebra.readable import Writer
+from episym.algebra.shapes import gathered
+from episym.analysis.checking import agree, verify
+from episym.analysis.conservation import joined
+from episym.analysis.reproduction import Reproduction
+from episym.analysis.reproduction.cycle import Cycle, at_given, next_generation
+from episym.analysis.reproduction.oracle import Case, fault
+from episym.errors import NotDerived
+from episym.notation.text import listed, number
+from episym.results.base import Quantity
+
+_MAX_OTHERS = 4  # states at infection outside the host, for a formula
+
+
+def type_number(found: Reproduction, compartments: Sequence[Symbol]) -> Quantity:
+    host = {x for compartment in compartments for x in _states_at_infection(found, compartment)}
+    parts = [_of_cycle(found, cycle, host) for cycle in found.cycles if host.intersection(cycle.born)]
+    if not parts:
+        return Quantity(reason=f"no transmission cycle passes through {listed(compartments, 'or')}")
+    if len(parts) == 1:
+        return parts[0]
+    lacking = next((part.reason for part in parts if part.reason), None)
+    values = [part.value for part in parts if part.value is not None]
+    short = None if any(p.short is None for p in parts) else Max(*(p.short for p in parts), evaluate=False)
+    where = () if short is None else found.names.where(short)
+    return Quantity(
+        short=short, where=where, value=max(values) if len(values) == len(parts) else None, reason=lacking
+    )
+
+
+def _states_at_infection(found: Reproduction, x: Symbol) -> set[Symbol]:
+    """Itself; else those that its cases start in; else those of its population."""
+    system, born = found.names.system, {b for cycle in found.cycles for b in cycle.born}
+    feeders: dict[Symbol, list[Symbol]] = {}
+    for target, source in found.matrices.V:
+        feeders.setdefault(target, []).append(source)
+    population = next(group for group in joined(system.states, system.flows) if x in group)
+    return born & {x} or born & reachable([x], feeders) or born.intersection(population)
+
+
+def _numeric(K: NDArray, inside: list[int], outside: list[int]) -> float:
+    """Raises NoValue when the others sustain the infection alone."""
+    others = K[np.ix_(outside, outside)]
+    if (alone := abs(np.linalg.eigvals(others)).max(initial=0)) >= 1:
+        raise NoValue(
+            f"the other hosts sustain the infection alone, with reproduction number {number(alone)}"
+        )
+    back = K[np.ix_(inside, outside)] @ np.linalg.solve(
+        np.eye(len(outside)) - others, K[np.ix_(outside, inside)]
+    )
+    return float(abs(np.linalg.eigvals(K[np.ix_(inside, inside)] + back)).max())
+
+
+def _of_cycle(found: Reproduction, cycle: Cycle, host: set[Symbol]) -> Quantity:
+    names, component, born = found.names, cycle.component, cycle.born
+    inside = [i for i, x in enumerate(born) if x in host]
+    outside = [i for i, x in enumerate(born) if x not in host]
+    if not outside:
+        return Quantity(
+            short=component.short, where=component.where, value=component.value, reason=component.reason
+        )
+
+    def test(case: Case) -> bool | None:
+        F, V = case.on(component.compartments)
+        if fault(F, V):
+            return None
+        expected = _numeric(next_generation(F, V, component.compartments, born), inside, outside)
+        return agree(names.at(case.values)(formula), expected)
+
+    try:
+        formula = _trace(cycle, inside, outside)
+        verify("the type reproduction number", found.oracle.cases(), test)
+        result = names.quantity(formula)
+    except NotDerived:
+        result = Quantity(
+            reason="no closed form: it is the largest eigenvalue of a matrix, or too long to read"
+        )
+    if component.value is None:
+        return replace(result, value=None, reason=component.reason)
+    try:
+        F, V = at_given(found.matrices, component.compartments, names.given)
+        value = _numeric(next_generation(F, V, component.compartments, born), inside, outside)
+        return replace(result, value=value, reason=result.reason if result.short is None else None)
+    except NoValue as error:
+        return replace(result, value=None, reason=str(error))
+
+
+def _trace(cycle: Cycle, inside: list[int], outside: list[int]) -> Expr:
+    """The trace of K_HH + K_HO (I - K_OO)^-1 K_OH: the answer whenever that matrix has rank 1."""
+    matrix, born = cycle.component.matrix, cycle.born
+    if matrix is None or len(outside) > _MAX_OTHERS:
+        raise NotDerived("too large")
+    symbols = {cell: Dummy(f"K{born.index(cell[0])}_{born.index(cell[1])}") for cell in matrix.entries}
+    field = Field(symbols.values(), 200)
+    K = [[field.of(symbols.get((x, y), S.Zero)) for y in born] for x in born]
+    rest = [[field.of(S(int(i == j))) - K[i][j] for j in outside] for i in outside]
+    returns = solve(rest, [[K[i][j] for j in inside] for i in outside])
+    loops = [K[h][o] * returns[a][b] for b, h in enumerate(inside) for a, o in enumerate(outside)]
+    trace = Add(*(Writer(field)(term) for term in [*(K[h][h] for h in inside), *loops] if term))
+    return trace.xreplace({symbol: gathered([matrix.entries[cell]]) for cell, symbol in symbols.items()})

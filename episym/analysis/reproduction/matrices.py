@@ -1,0 +1,124 @@
+"""F and V at the disease-free state, with the exit rates named."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from sympy import Add, Expr, S, Symbol
+
+from episym.algebra.budget import size
+from episym.algebra.field import is_zero
+from episym.algebra.linearise import Linearisation
+from episym.algebra.shapes import shortest
+from episym.algebra.signs import sign
+from episym.analysis.disease_free import Found
+from episym.analysis.disease_free.support import described
+from episym.analysis.names import Names
+from episym.errors import NotDerived
+from episym.model.system import System
+from episym.notation.text import listed
+from episym.results.base import Condition
+
+Entries = Mapping[tuple[Symbol, Symbol], Expr]
+
+_MAX_TIDIED = 400  # entries
+
+
+@dataclass(frozen=True)
+class Matrices:
+    F: Entries
+    V: Entries
+    conditions: tuple[Condition, ...]  # under which the rates take the branches that were linearised
+
+
+def matrices(found: Found, names: Names) -> Matrices:
+    system, conditions = names.system, []
+    infected = set(system.infected)
+
+    def decide(expr: Expr) -> int:
+        if (known := sign(names.inline(expr), system.bounds)) is not None:
+            return known
+        value = names.given(expr)
+        for relation in (">",) if value > 0 else ("<",) if value < 0 else (">=", "<="):
+            conditions.append(names.condition(expr, relation, 0, "a rate takes the form that was linearised"))
+        return (value > 0) - (value < 0)
+
+    varying = {s: expr for s, expr in system.definitions.items() if s not in names.named}
+    linear = Linearisation(found.state, varying, decide)
+    new: dict[tuple[Symbol, Symbol], list[Expr]] = {}
+    moves: dict[tuple[Symbol, Symbol], list[Expr]] = {}
+    for flow in system.flows:
+        if flow.source not in infected and flow.target not in infected:
+            continue
+        try:
+            slopes = linear(flow.rate)[1]
+        except NotDerived as error:
+            raise NotDerived(f"{described(flow)} has no linearisation without infection: {error}") from error
+        for x, slope in slopes.items():
+            if flow.source in infected:
+                moves.setdefault((flow.source, x), []).append(slope)
+            if flow.target in infected and flow.new_infection:
+                new.setdefault((flow.target, x), []).append(slope)
+            elif flow.target in infected:
+                moves.setdefault((flow.target, x), []).append(-slope)
+    small = len(new) + len(moves) <= _MAX_TIDIED
+    F, V = ({cell: _tidy(Add(*terms), names, small) for cell, terms in part.items()} for part in (new, moves))
+    for x, y in [cell for cell in F | V if cell[1] not in infected]:
+        leak = F.pop((x, y), S.Zero) - V.pop((x, y), S.Zero)
+        if not is_zero(names.inline(leak)):
+            if names.given.get(leak) != 0:
+                raise NotDerived(
+                    f"{y} is not listed as infected, but it feeds {x} even without infection, so the "
+                    f"next-generation method does not apply; add {y} to 'infected'"
+                )
+            decide_zero = (names.condition(leak, side, 0, f"{y} does not feed {x}") for side in (">=", "<="))
+            conditions += decide_zero
+    return Matrices(*_with_exit_rates(F, V, names), tuple(dict.fromkeys(conditions)))
+
+
+def _tidy(entry: Expr, names: Names, small: bool) -> Expr:
+    """Write out the disease-free values where that costs little, as S/N = 1 does."""
+    if not small or entry.is_Atom:
+        return entry
+    if any(term.has(Add) for term in Add.make_args(entry)):
+        entry = shortest(entry)
+    if names.full_size(entry) < 300 and (unfolded := names.unfolded(entry, deep=True)) != entry:
+        if size(unfolded := shortest(unfolded)) <= size(entry) + 4:
+            return unfolded
+    return entry
+
+
+def _with_exit_rates(F: Entries, V: Entries, names: Names) -> tuple[Entries, Entries]:
+    leaving: dict[Expr, list[Symbol]] = {}
+    for x in names.system.infected:
+        if V.get((x, x), S.Zero).is_Add:
+            leaving.setdefault(V[x, x], []).append(x)
+    rates = {
+        total: names.name(total, "k", f"the exit rate of {listed(members, most=4)}", "rate")
+        for total, members in leaving.items()
+    }
+    if len(F) <= _MAX_TIDIED:
+        F = {cell: entry.xreplace(rates) for cell, entry in F.items()}
+    V = {cell: entry.xreplace(rates) for cell, entry in V.items()}
+    return {c: e for c, e in F.items() if e is not S.Zero}, {c: e for c, e in V.items() if e is not S.Zero}
+
+
+def split_of(system: System) -> str:
+    """Says in words which flows went into F."""
+
+    def arrow(flow_source: Symbol | None, target: Symbol | None) -> str:
+        return f"{flow_source} to {target}" if flow_source is not None else f"outside to {target}"
+
+    def arrows(new: bool, overridden: bool) -> str:
+        chosen = [f for f in system.flows if f.new_infection == new and (f.overridden or not overridden)]
+        return listed(dict.fromkeys(arrow(f.source, f.target) for f in chosen if f.target in infected))
+
+    infected = set(system.infected)
+    text = f"New infections (F) are the flows from {arrows(True, False)}." if arrows(True, False) else ""
+    changes = [
+        f"{verb} {named}"
+        for verb, new in (("adds", True), ("leaves out", False))
+        if (named := arrows(new, True))
+    ]
+    if changes:
+        return f"{text} This differs from the usual split: the spec {', and '.join(changes)}.".strip()
+    return f"{text} This is the usual split." if text else "No flow counts as a new infection."

@@ -1,0 +1,168 @@
+"""The value of one parameter at which R0 is 1."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from episym.algebra.budget import tick
+from episym.algebra.field import Field
+from episym.algebra.point import NoValue
+from episym.algebra.readable import Writer
+from episym.algebra.shapes import closed_roots
+from episym.analysis.checking import agree, verify
+from episym.analysis.reproduction import Reproduction
+from episym.analysis.reproduction.cycle import Cycle
+from episym.analysis.reproduction.oracle import Case, radius, satisfied
+from episym.errors import NotDerived
+from episym.notation.text import listed, number, to_text
+from episym.results.base import Quantity, written_out
+from episym.results.threshold import Threshold
+
+Curve = Callable[[float], float]
+
+_DECADES = 8  # searched on each side of the given value, when there is no formula
+_MAX_TERMS = 600
+
+
+def threshold(found: Reproduction, p: Symbol) -> Threshold:
+    entered = [cycle for cycle in found.cycles if p in cycle.uses()]
+    if not entered:
+        return Threshold(parameter=p, reason=f"R0 does not depend on {p}")
+    radii = _radii(found, p)
+    parts = [
+        _of_cycle(found, cycle, p, lambda v, i=found.cycles.index(cycle): radii(v)[i]) for cycle in entered
+    ]  # type: ignore[misc]
+    if len(found.cycles) == 1:
+        return parts[0]
+    crossings = [
+        (value, part) for part in parts if part.value is not None for value in (part.value, *part.others)
+    ]
+    for value, part in crossings:
+        if all(r <= 1 + 1e-7 for r in radii(value)):
+            return replace(
+                part if value == part.value else _plain(part, value), others=(), cycles=tuple(parts)
+            )
+    reason = parts[0].reason
+    if crossings:
+        value, part = crossings[0]
+        above = [c.component.name for c, r in zip(found.cycles, radii(value)) if not r <= 1 + 1e-7]
+        reason = f"none: {part.component} is 1 at {number(value)}, but {listed(above)} would not be below 1"
+    return Threshold(parameter=p, reason=reason, cycles=tuple(parts))
+
+
+def _plain(part: Threshold, value: float) -> Threshold:
+    reason = "no closed form: it is one of several crossings"
+    return Threshold(parameter=part.parameter, component=part.component, value=value, reason=reason)
+
+
+def _radii(found: Reproduction, p: Symbol) -> Callable[[float], list[float]]:
+    """Every component as a function of p; nan where an assumption fails or a value is missing."""
+    names, state = found.names, found.oracle.found
+    given = {q: names.given.get(q) for q in names.system.parameters}
+    missing = {q for q, value in given.items() if value is None and q != p}
+    base = {q: 1.0 if value is None else value for q, value in given.items()}
+
+    @cache
+    def radii(value: float) -> list[float]:
+        tick()
+        try:
+            case = found.oracle.at({**base, p: value})
+            if satisfied(state.result.conditions, names.at(case.values)):
+                return [
+                    np.nan if missing & c.uses() else radius(*case.on(c.component.compartments))
+                    for c in found.cycles
+                ]
+        except NoValue:
+            pass
+        return [np.nan] * len(found.cycles)
+
+    return radii
+
+
+def _of_cycle(found: Reproduction, cycle: Cycle, p: Symbol, curve: Curve) -> Threshold:
+    names, name = found.names, cycle.component.name
+    low, high = names.system.bounds.get(p, (0, None))
+    low, high, now = float(low), np.inf if high is None else float(high), names.given.get(p)
+    try:
+        formulas, lacking = _formulas(found, cycle, p), ""
+    except NotDerived as error:
+        formulas, lacking = [], f"no closed form: {error}"
+    general = formulas[0] if formulas else Quantity(reason=lacking)
+    if unset := [
+        q for q in names.system.parameters if q != p and q in cycle.uses() and names.given.get(q) is None
+    ]:
+        general = replace(general, value=None, reason=f"{unset[0]} has no value")
+        return Threshold(**vars(general), parameter=p, component=name)
+    candidates = (
+        formulas
+        if not lacking
+        else [Quantity(value=v, reason=lacking) for v in _search(curve, now, low, high)]
+    )
+    roots = [
+        q
+        for q in candidates
+        if q.value is not None and low <= q.value <= high and abs(curve(q.value) - 1) < 1e-6
+    ]
+    if not roots:
+        span = f"from {number(low)} to {number(high)}" if np.isfinite(high) else f"above {number(low)}"
+        reason = f"none: {name} is not 1 at any value of {p} {span}"
+        if lacking:
+            reason = f"none found: {name} does not cross 1 within {_DECADES} powers of ten of the given value"
+        return Threshold(**vars(replace(general, value=None, reason=reason)), parameter=p, component=name)
+    best, *others = sorted(roots, key=lambda q: abs((q.value or 0) - (now or 0)))
+    value = best.value or 0.0
+    before, after = (curve(value * f + (f - 1) * 1e-9 * (value == 0)) for f in (1 - 1e-4, 1 + 1e-4))
+    side = "above" if after < curve(value) or before > curve(value) else "below"
+    further = tuple(q.value for q in others if q.value is not None)
+    return Threshold(**vars(best), parameter=p, component=name, controlled=side, others=further)
+
+
+def _formulas(found: Reproduction, cycle: Cycle, p: Symbol) -> list[Quantity]:
+    """Every solution in p of the equation that says 1 is an eigenvalue, each checked."""
+    names, state = found.names, found.oracle.found
+    if cycle.unity is None or not cycle.uses().isdisjoint(state.unsolved.values()):
+        raise NotDerived(f"{cycle.component.name} has none")
+    if names.full_size(cycle.unity) > 1_500:
+        raise NotDerived(f"the formula for {cycle.component.name} is too long to solve")
+    holding, where = {p}, []
+    for named in names.where(cycle.unity):
+        if named.short is not None and holding & named.short.free_symbols:
+            holding.add(named.symbol)
+            where.append(named)
+    equation = written_out(cycle.unity, where)
+    field = Field([equation], _MAX_TERMS)
+    write, roots = Writer(field), []
+    for factor, _ in field.of(equation).top.factors()[1]:
+        if any(g.has(p) for g in factor.generators()):
+            roots += [root for root in closed_roots(factor, p, write) if root != 0]
+    for root in roots:
+        _check(found, cycle, p, root)
+    return [names.quantity(root) for root in roots]
+
+
+def _check(found: Reproduction, cycle: Cycle, p: Symbol, root: Expr) -> None:
+    def test(case: Case) -> bool:
+        moved = found.oracle.at({**case.values, p: found.names.at(case.values)(root)})
+        F, V = moved.on(cycle.component.compartments)
+        return agree(np.linalg.svd(F - V, compute_uv=False)[-1], 0, abs(F).max() + abs(V).max(), 1e-9)
+
+    verify(f"the threshold {to_text(root)[:40]}", found.oracle.cases(), test, needed=2)
+
+
+def _search(curve: Curve, now: float | None, low: float, high: float) -> Sequence[float]:
+    from scipy.optimize import brentq
+
+    def gap(value: float) -> float:  # bounded, as R0 grows without bound where V turns singular
+        r = curve(value)
+        return 1.0 if np.isnan(r) else (r - 1) / (r + 1)
+
+    powers = [-8, -5, -3, -2, -1, -0.5, -0.2, 0, 0.2, 0.5, 1, 2, 3, 5, 8]
+    grid = sorted({float(np.clip((now or min(high, 1)) * 10.0**k, low, high)) for k in powers})
+    return [
+        brentq(gap, a, b, xtol=1e-300, rtol=1e-12)
+        for a, b in zip(grid, grid[1:])
+        if gap(a) * gap(b) < 0 or not gap(a)
+    ]

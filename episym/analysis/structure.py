@@ -1,0 +1,186 @@
+"""Populations, their balance equations and bounds, conservation laws and counters."""
+
+from collections.abc import Mapping, Sequence
+
+from sympy import Add, Expr, Min, Mul, S, Symbol
+
+from episym.algebra.field import Field
+from episym.algebra.point import Point
+from episym.algebra.readable import Writer
+from episym.algebra.signs import sign
+from episym.analysis.checking import Sample, agree, samples, vector, verify
+from episym.analysis.conservation import conserved, joined, net_flow, with_total
+from episym.analysis.names import Names
+from episym.errors import NotDerived
+from episym.model.numeric import Numeric
+from episym.model.system import Flow, System
+from episym.results.base import Quantity
+from episym.results.structure import ConservationLaw, Population, Structure
+
+
+def laws_and_counters(numeric: Numeric, names: Names) -> Structure:
+    """The part of the structure that R0 needs."""
+    system = numeric.system
+    used = frozenset().union(*(system.uses(flow.rate) for flow in system.flows))
+    sources, fed = {f.source for f in system.flows}, {f.target for f in system.flows if f.source}
+    filled = {f.target for f in system.flows}
+    sinks = [x for x in system.states if x in filled and x not in used and x not in sources]
+    sinks = [x for x in sinks if x not in system.infected and not any(x in s for s in system.simplices)]
+    # A sink that people really move into can belong to a closed population, as R does in SIR.
+    tallies = {x for x in sinks if x not in fed}.union(*system.simplices)
+    laws = [ConservationLaw(dict.fromkeys(group, S.One), S.One, S.One) for group in system.simplices]
+    found = conserved(numeric, [x for x in system.states if x not in tallies], system.flows, system.inline)
+    symbols = _symbols(system, names, [tuple(weights) for weights in found])
+    for weights, symbol in zip(found, symbols):
+        laws.append(with_total(names, weights, weights, symbol.name, f"{symbol.name}_0"))
+    held = {x for law in laws for x in law.weights}
+    return Structure(laws=tuple(laws), counters=tuple(x for x in sinks if x not in held))
+
+
+def groups_of(system: System, core: Structure) -> list[tuple[Symbol, ...]]:
+    """The compartments of each population."""
+    links = [Flow(a, b, S.One) for group in system.simplices for a, b in zip(group, group[1:])]
+    return joined([x for x in system.states if x not in core.counters], [*system.flows, *links])
+
+
+def _symbols(system: System, names: Names, groups: Sequence[tuple[Symbol, ...]]) -> list[Symbol]:
+    """For each group, the user's name for its sum, or N with the suffix that its members share."""
+    states = set(system.states)
+    sums = {
+        system.inline(symbol): symbol
+        for symbol in reversed(list(system.definitions))
+        if system.uses(symbol) <= states
+    }
+    scope, found = names.child(), []
+    for group in groups:
+        if (symbol := sums.get(Add(*group))) is None:
+            suffixes = {x.name[1:].lstrip("_") for x in group}
+            wishes = [f"N_{suffix}" for suffix in suffixes if suffix and len(suffixes) == 1]
+            several = sum(len(other) > 1 for other in groups) > 1
+            symbol = scope.add(scope.fresh(*wishes, f"N_{len(found) + 1}" if several else "N"), None)
+        found.append(symbol)
+    return found
+
+
+def structure(numeric: Numeric, names: Names, core: Structure) -> Structure:
+    system = numeric.system
+    groups = groups_of(system, core)
+    laws = {tuple(law.weights): law for law in core.laws if set(law.weights.values()) == {1}}
+    bounds: dict[Symbol, Expr] = {}
+    populations = []
+    non_negative = _non_negative(system)
+    touching: dict[Symbol | None, list[Flow]] = {}
+    first = {x: group[0] for group in groups for x in group}
+    for flow in system.flows:
+        if first.get(flow.source) != first.get(flow.target):
+            touching.setdefault(first.get(flow.source) or first.get(flow.target), []).append(flow)
+    for group, symbol in zip(groups, _symbols(system, names, groups)):
+        law = laws.get(group)
+        if law is not None and law.named is not None and symbol not in system.definitions:
+            symbol = law.named.symbol
+        symbol = group[0] if len(group) == 1 else symbol
+        balance = S.Zero if law else _balance(system, group, symbol, touching.get(group[0], []))
+        try:
+            bound = law.total if law else _bound(system, group, symbol, balance, bounds)
+            bounds |= dict.fromkeys(group, bound)
+            quantity = names.quantity(bound)
+        except NotDerived as error:
+            quantity = Quantity(reason=str(error))
+        populations.append(Population(symbol, group, balance, quantity))
+    _check(numeric, [p for p in populations if p.compartments not in laws])
+    return Structure(tuple(populations), core.laws, core.counters, non_negative)
+
+
+def _balance(system: System, group: tuple[Symbol, ...], total: Symbol, flows: list[Flow]) -> Expr:
+    """The net flow, with a loss that all members share written through the total."""
+    losses: dict[Symbol, list[Expr]] = {x: [] for x in group}
+    rest = []
+    for flow in flows:
+        rate = flow.rate / flow.source if flow.source in losses else None
+        if rate is not None and system.uses(rate).isdisjoint(losses):
+            losses[flow.source] += Add.make_args(rate)
+        else:
+            rest.append(flow)
+    by_rate: dict[Expr, list[Symbol]] = {}
+    for x, rates in losses.items():
+        for rate in rates:
+            by_rate.setdefault(rate, []).append(x)
+    sums = {system.inline(s): s for s, e in system.definitions.items() if e.is_Add and e.args[0] in losses}
+    sums[Add(*group)] = total
+    by_members: dict[Expr, list[Expr]] = {}
+    for rate, members in by_rate.items():
+        by_members.setdefault(Add(*members), []).append(rate)
+    terms = [Mul(-1, Add(*rates), members) for members, rates in by_members.items()]
+    return Add(*terms, net_flow(dict.fromkeys(group, S.One), rest)).xreplace(sums)
+
+
+def _bound(
+    system: System, group: tuple[Symbol, ...], total: Symbol, balance: Expr, known: Mapping[Symbol, Expr]
+) -> Expr:
+    """M such that the balance is not positive once the total reaches M."""
+    if not system.autonomous:
+        raise NotDerived("the rates depend on time")
+    whole = Symbol(f"{total.name} ")  # no user's name has a space
+    terms = [system.inline(term) for term in Add.make_args(balance.xreplace({total: whole}))]
+    members, states = set(group), set(system.states)
+    losses = [t for t in terms if t.free_symbols & states and sign(t, system.bounds) == -1]
+    upper = Add(*(t for t in terms if t not in losses))
+    if whole not in upper.free_symbols:  # no shared loss: use the least of the members' own
+        rates = [-Add(*(t.coeff(x) for t in losses if t.free_symbols & states == {x})) for x in group[:12]]
+        if len(group) <= 12 and all(
+            sign(r, system.bounds) == 1 and not r.free_symbols & states for r in rates
+        ):
+            upper -= Min(*rates) * whole
+    for x in sorted(upper.free_symbols & states, key=str):  # an inflow that grows with a bounded state
+        field = Field([upper, x])
+        slope = field.of(upper).derivative(x)
+        if x not in members and x in known and sign(Writer(field)(slope), system.bounds) == 1:
+            upper = upper.xreplace({x: known[x]})
+    if not upper.free_symbols & states and whole in upper.free_symbols:
+        field = Field([upper, whole])
+        ratio = field.of(upper)
+        *low, lead = ratio.coefficients(whole)
+        plain = not any(g.has(whole) for g in field.generators if g != whole)
+        falling = sign(Writer(field)(lead / ratio.bottom), system.bounds) == -1
+        if plain and falling and low and low[-1] and not any(low[:-1]):
+            bound = Writer(field)(-low[-1] / lead)
+            if sign(bound, system.bounds) == 1:
+                return bound
+    if upper == 0 or sign(upper, system.bounds) == -1:
+        raise NotDerived("the total never grows, so its initial value bounds it")
+    raise NotDerived("no bound on the total was found")
+
+
+def _non_negative(system: System) -> bool:
+    """Whether no flow can take an empty compartment below zero."""
+    unsure: dict[Symbol, Expr] = {}
+    for symbol, expr in system.definitions.items():
+        if sign(expr.xreplace(unsure), system.bounds) != 1:
+            unsure[symbol] = expr.xreplace(unsure)
+    for flow in system.flows:
+        for x, direction in ((flow.source, -1), (flow.target, 1)):
+            if x is None or (flow.rate.is_Mul and x in flow.rate.args):
+                continue
+            if direction == 1 and sign(flow.rate.xreplace(unsure), system.bounds) == 1:
+                continue
+            empty = system.inline(flow.rate).xreplace({x: S.Zero})
+            if empty.has(S.NaN, S.ComplexInfinity) or sign(empty, system.bounds) not in (0, direction):
+                return False
+    return True
+
+
+def _check(numeric: Numeric, populations: list[Population]) -> None:
+    system = numeric.system
+    sums = {p.symbol: Add(*p.compartments) for p in populations if len(p.compartments) > 1}
+
+    def test(sample: Sample) -> bool | None:
+        y, p = [sample[x] for x in system.states], vector(system, sample)
+        change = numeric.rhs(y, p, sample[system.time])
+        scale = abs(numeric.stoichiometry) @ abs(numeric.rates(y, p, sample[system.time]))
+        point = Point({**system.definitions, **sums, **sample})
+        rows = [[numeric.index[x] for x in population.compartments] for population in populations]
+        return all(
+            agree(point(q.balance), change[r].sum(), scale[r].sum()) for q, r in zip(populations, rows)
+        )
+
+    verify("a balance equation", samples(system, (*system.states, system.time)), test, needed=2)
