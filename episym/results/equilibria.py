@@ -16,6 +16,7 @@ class Root:
     polynomial: Polynomial  # its variable appears in the branch's states
     stands_for: Expr  # the force of infection or the compartment, in states and definitions
     descartes: str = ""  # what the rule of signs says, as plain text
+    radical: Quantity | None = None  # of a quadratic that never has a second positive root
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +31,10 @@ class Branch:
     root: Root | None = None
     exists: tuple[Condition, ...] = ()  # all hold exactly when a closed form is positive
     invasion: Mapping[str, Quantity] = field(default_factory=dict)  # by absent component
-    reason: str | None = None  # set when there are no formulas
+    # With no polynomial in one unknown, `state` may be written in several coupled forces of infection:
+    # each symbol, with what it equals in states and definitions. `reason` is then set too.
+    forces: Mapping[Symbol, Expr] = field(default_factory=dict)
+    reason: str | None = None  # set when there is no closed form and no root
 
 
 @dataclass(frozen=True, kw_only=True)

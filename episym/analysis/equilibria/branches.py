@@ -1,0 +1,244 @@
+"""Endemic equilibria for all parameter values: a branch for each solution on each face."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+from sympy import Expr, Symbol
+
+from episym.algebra.budget import TooLarge, time_limit
+from episym.algebra.elimination import Work, bounded_sign
+from episym.algebra.field import Ratio
+from episym.algebra.point import Point
+from episym.analysis.equilibria.checks import Checks
+from episym.analysis.equilibria.families import explicit, solve_face, symbolic
+from episym.analysis.equilibria.forms import SLOTS, Forms, rational_form
+from episym.analysis.equilibria.invasion import invasion_formulas
+from episym.analysis.equilibria.points import listed
+from episym.analysis.equilibria.reduced import Face, Reduced
+from episym.analysis.equilibria.writing import Family
+from episym.analysis.names import Names
+from episym.errors import NotDerived
+from episym.results.base import Quantity, written_out
+from episym.results.equilibria import Branch
+
+_MAX_STATES = 80
+_MAX_FACES = 16
+_LONG_CHAIN = 9  # infected compartments in a cycle; from here exit rates stay as names
+_FACE_TERMS = 25_000
+_TERMS = 120_000
+_SECONDS = 15  # a backstop
+
+Points = Sequence[tuple[Face, Point]]  # the equilibria at the given values
+
+
+def all_branches(reduced: Reduced, points: Points) -> tuple[Branch, ...]:
+    if not reduced.infected:
+        return ()
+    try:
+        if len(reduced.states) > _MAX_STATES:
+            raise TooLarge(f"formulas are sought for at most {_MAX_STATES} compartments")
+        with time_limit(_SECONDS):
+            return _Brancher(reduced, points).branches()
+    except NotDerived as error:
+        faces = dict.fromkeys(face for face, _ in points if not set(face).isdisjoint(reduced.infected))
+        found = [_outline(reduced, face, i) for i, face in enumerate(faces or [reduced.states], 1)]
+        return tuple(replace(branch, reason=str(error)) for branch in found)
+
+
+def _outline(reduced: Reduced, face: Face, number: int) -> Branch:
+    present, cycles = reduced.components(face), reduced.context.r0.components
+    support = tuple(x for x in reduced.infected if x in face)
+    description = "the infection persists"
+    if len(cycles) > 1 and present:
+        subject = (
+            f"cycles of {listed(present)} persist" if len(present) > 1 else f"cycle of {present[0]} persists"
+        )
+        description = f"{'only ' * (len(present) < len(cycles))}the {subject}"
+    elif len(support) < len(reduced.infected):
+        description = f"the infection persists in {listed(support)}"
+    return Branch(label=f"E_{number}", description=description, support=support, components=present)
+
+
+class _Algebra:
+    """The equations and their writer, with the exit rates as sums or kept as names."""
+
+    def __init__(self, reduced: Reduced, names: Names, numbers: dict[Symbol, Expr], compact: bool) -> None:
+        rates = {
+            s: names.inline(s) for s, n in names.named.items() if n.role == "rate" and n.short is not None
+        }
+        kept = rates if compact else {}
+
+        def plain(expr: Expr) -> Expr:
+            return written_out(expr, (n for n in names.where(expr) if n.symbol not in kept))
+
+        levels = {
+            s: plain(s) for s, n in names.named.items() if n.role == "disease_free" and n.short is not None
+        }
+        levels = {s: value for s, value in list(levels.items())[:6] if value != 0}
+        ratios = {number: plain(shown) for number, shown in numbers.items()}
+        self.equations = symbolic(reduced, kept, [*SLOTS, *levels, *levels.values(), *ratios.values()])
+        field, system = self.equations.field, reduced.system
+        others = frozenset().union(*(system.uses(f.rate) for f in system.flows if not f.new_infection))
+        spread = {p for p in system.parameters if p not in others}
+        self.forms = Forms(field, self.equations.bounds, names.sums(), levels, spread)
+        for number, shown in numbers.items():
+            try:
+                self.forms.add(number, shown, field.of(ratios[number]))
+            except TooLarge:
+                continue
+
+
+class _Brancher:
+    def __init__(self, reduced: Reduced, points: Points) -> None:
+        self.reduced, self.points, self.names = reduced, points, reduced.context.names.child()
+        self.checks, self.work = Checks(reduced), Work(_TERMS)
+        cycles = reduced.context.r0.components
+        self.numbers: dict[Symbol, Expr] = {}
+        for component in cycles[: len(SLOTS) // 2]:
+            try:
+                if (shown := rational_form(component, self.names)) is not None:
+                    number = Symbol(component.name)
+                    self.numbers[number if number in self.names.named else shown] = shown
+            except NotDerived:
+                continue
+        self.modes = [True] if any(len(c.compartments) >= _LONG_CHAIN for c in cycles) else [False, True]
+        self._algebras: dict[bool, _Algebra] = {}
+
+    def _algebra(self, compact: bool) -> _Algebra:
+        if compact not in self._algebras:
+            self._algebras[compact] = _Algebra(self.reduced, self.names, self.numbers, compact)
+        return self._algebras[compact]
+
+    def branches(self) -> tuple[Branch, ...]:
+        reduced = self.reduced
+        faces = [
+            f
+            for f in self._algebra(self.modes[0]).equations.faces(self.work)
+            if set(f) & set(reduced.infected)
+        ]
+        faces.sort(
+            key=lambda face: (
+                len(sick := [i for i, x in enumerate(reduced.infected) if x in face]),
+                sick,
+                -len(face),
+            )
+        )
+        found: list[Branch] = []
+        for i, face in enumerate(faces):
+            if i >= _MAX_FACES:
+                if any(face == own for own, _ in self.points):
+                    reason = f"formulas are sought for at most {_MAX_FACES} sets of positive compartments"
+                    found.append(replace(_outline(reduced, face, len(found) + 1), reason=reason))
+                continue
+            fuller = next(
+                (
+                    f
+                    for f in faces
+                    if set(face) < set(f)
+                    and set(f) - set(face) <= set(reduced.pivots) - set(reduced.infected)
+                ),
+                (),
+            )
+            for branch in self._on_face(face, len(found) + 1):
+                if empty := [x for x in fuller if x not in face]:
+                    branch = replace(branch, description=f"{branch.description}, with {listed(empty)} empty")
+                found.append(branch)
+        return tuple(found)
+
+    def _on_face(self, face: Face, number: int) -> list[Branch]:
+        """With exit rates as sums, then as names, and last in terms of coupled forces of infection."""
+        reason = ""
+        for compact, coupled in [*((mode, False) for mode in self.modes), (self.modes[0], True)]:
+            share = Work(min(_FACE_TERMS, max(self.work.left, _FACE_TERMS // 10)))
+            self.work.left -= share.left
+            try:
+                return list(self._solved(self._algebra(compact), face, number, share, coupled))
+            except NotDerived as error:
+                reason = reason or str(error)
+            finally:
+                self.work.left += max(share.left, 0)
+        return [replace(_outline(self.reduced, face, number), reason=reason)]
+
+    def _solved(
+        self, algebra: _Algebra, face: Face, number: int, work: Work, coupled: bool
+    ) -> Iterator[Branch]:
+        solved, forms, first = solve_face(algebra.equations, face, work, coupled), algebra.forms, number
+        points = [point for own, point in self.points if own == face]
+        present = self.reduced.components(face)
+        own = [t for t in forms.thresholds if any(t.number.name in (name, f"{name}_T") for name in present)]
+        for stages in solved.families:
+            family = Family(
+                self.reduced, forms, self.names.child(), stages, points if len(solved.families) == 1 else []
+            )
+            usable = [
+                t
+                for t in forms.thresholds
+                if t in own or any(forms.critical(v, t) for v in family.direct.values())
+            ]
+            if (branch := family.write(_outline(self.reduced, face, number), usable)) is None:
+                continue
+            self.checks.branch(branch, family.names)
+            yield branch if branch.forces else replace(branch, invasion=self._invasion(branch, family))
+            number += 1
+        if number == first and len(present) > 1:
+            outline = _outline(self.reduced, face, number)
+            yield replace(outline, reason=_exclusion(forms, solved.coincidences))
+
+    def _invasion(self, branch: Branch, family: Family) -> dict[str, Quantity]:
+        forms, numbers = family.forms, {}
+        for name, formula in invasion_formulas(self.reduced, family.face).items():
+            try:
+                if isinstance(formula, str):
+                    raise NotDerived(formula)
+                own, power = formula
+                ratio = forms.field.of(
+                    own.field.expanded(own.numerator) / own.field.expanded(own.denominator)
+                )
+                direct = explicit(ratio, family.direct)
+                options = [forms.shortest(r, forms.thresholds) for r in (direct, ratio) if r is not None]
+                number = family.quantity(
+                    forms.write(min(options, key=lambda o: o[0])[1], family.symbols) ** power
+                )
+                self.checks.invasion(branch, family.names, name, number)
+                numbers[name] = number
+                if direct is not None and branch.root is None and options[0][0] > 4:
+                    self._remember(
+                        forms,
+                        f"the invasion number of {name} at {branch.label}",
+                        name,
+                        direct,
+                        options[0][1],
+                        power,
+                    )
+            except (NotDerived, KeyError) as error:
+                reason = str(error) if isinstance(error, NotDerived) else "it has no rational formula"
+                numbers[name] = Quantity(reason=reason)
+        return numbers
+
+    def _remember(
+        self, forms: Forms, meaning: str, name: str, ratio: Ratio, short: Ratio, power: Expr
+    ) -> None:
+        """Name an invasion number, since a coexistence state is written through it."""
+        if (
+            len(forms.thresholds) < len(SLOTS)
+            and len(ratio) < 100
+            and not set(ratio.generators()) & set(self.reduced.states)
+        ):
+            symbol = self.names.add(
+                self.names.fresh(f"{name}_inv"), forms.write(short, {}) ** power, meaning, "reproduction"
+            )
+            forms.add(symbol, symbol ** (1 / power), ratio)
+
+
+def _exclusion(forms: Forms, coincidences: Sequence[Ratio]) -> str:
+    if not coincidences:
+        return "there is no such equilibrium: its equations have no positive solution"
+    for a, b in combinations(forms.thresholds, 2):
+        gap = a.ratio - b.ratio
+        if gap and all(bounded_sign(gap / c, forms.bounds) for c in coincidences):
+            equality = f"{a.shown} = {b.shown}".replace("**", "^")
+            return f"there is no such equilibrium unless {equality} (competitive exclusion)"
+    return (
+        "there is no such equilibrium unless the parameters satisfy an exact equation (competitive exclusion)"
+    )

@@ -1,0 +1,137 @@
+"""The equilibrium equations solved with symbolic parameters, one block of compartments after another."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from sympy import Add, Expr, Mul, Rational, S, Symbol
+
+from episym.algebra.budget import TooLarge
+from episym.algebra.elimination import Case, Elimination, Work
+from episym.algebra.field import Ratio
+from episym.algebra.linear import blocks, reachable
+from episym.algebra.signs import Bounds
+from episym.analysis.equilibria.equations import Equations, Lifted, Rates
+from episym.analysis.equilibria.reduced import Face, Link, Reduced
+from episym.errors import NotDerived
+
+_MAX_TERMS = 1_500  # of any one polynomial
+_MAX_ROOT_TERMS = 500
+_MAX_DEGREE = 8
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One block, solved. Its formulas may use the unknowns of earlier stages."""
+
+    block: Face
+    lifted: Lifted
+    case: Case
+    relations: tuple[Ratio, ...]  # each vanishes at the solution
+
+
+@dataclass
+class Solved:
+    families: list[tuple[Stage, ...]] = field(default_factory=list)
+    coincidences: list[Ratio] = field(default_factory=list)  # further ones exist only where one of these is 0
+
+
+def admissible(reduced: Reduced) -> Bounds:
+    """The declared bounds, and p < 1 wherever a rate has the factor 1 - p."""
+    system = reduced.system
+    bounds, parameters = dict(system.bounds), set(system.parameters)
+    for flow in system.flows:
+        for part in system.inline(flow.rate).atoms(Mul):
+            for factor in part.args:
+                if factor.is_Add and (p := 1 - factor) in parameters and p not in bounds:
+                    bounds[p] = S.Zero, S.One
+    return {p: (low, high) for p, (low, high) in bounds.items() if high is None or low < high}
+
+
+def symbolic(reduced: Reduced, kept: Mapping[Symbol, Expr], extra: list[Expr]) -> Equations:
+    """The exit rates in `kept` stay as names, which keeps the formulas of long chains short."""
+    system, states = reduced.system, set(reduced.states)
+    rates: dict[Link, Expr] = {link: system.inline(rate) for link, rate in reduced.links.items()}
+    by_sum = {total.expand(): name for name, total in kept.items()}
+    for x in reduced.states if kept else ():
+        each = (system.inline(flow.rate) / x for flow in system.flows if flow.source == x)
+        total = Add(*(rate for rate in each if states.isdisjoint(rate.free_symbols)))
+        if (name := by_sum.get(total.expand())) is not None:
+            rates[x, None] = rates.get((x, None), Rational(0)) + (name - total) * x
+    definitions = {s: system.inline(s) for s in system.definitions if not states.isdisjoint(system.uses(s))}
+    laws = [(weights, system.inline(total)) for weights, total in reduced.laws]
+    equations = Equations(reduced, rates, laws, definitions, admissible(reduced), extra)
+    equations.field.max_terms = _MAX_TERMS
+    return equations
+
+
+def solve_face(equations: Equations, face: Face, work: Work, coupled: bool = False) -> Solved:
+    """With `coupled`, a block with several forces of infection is only solved in terms of them."""
+    solved = Solved()
+    if (rates := equations.on(face)) is None:
+        return solved
+    if equations.leftover(rates, face):
+        raise NotDerived("a flow does not stop when its compartment is empty")
+    edges = [(y, x) for link, r in rates.items() for x in link if x is not None for y in r.generators()]
+    for weights, _ in equations.laws:
+        members = [x for x in weights if x in face]
+        edges += pairwise(members + members[:1])
+    # What the infection does not reach is put in by its formula; the rest goes downstream by name.
+    touched = reachable(equations.reduced.infected, {y: [x for z, x in edges if z == y] for y in face})
+
+    def extend(done: tuple[Stage, ...], rates: Rates, todo: list[Face]) -> Iterator[tuple[Stage, ...]]:
+        if not todo:
+            yield done
+            return
+        block = todo[0]
+        lifted = equations.lift(rates, face, block, sum(len(stage.lifted.meanings) for stage in done))
+        relations = (*(equations.balance(rates, x) for x in block), *lifted.equations)
+        for case in _cases(equations, lifted, work, coupled, solved):
+            after = rates if case.left or block[0] in touched else _substituted(rates, case)
+            yield from extend((*done, Stage(block, lifted, case, relations)), after, todo[1:])
+
+    solved.families = list(extend((), rates, blocks(face, edges)))
+    return solved
+
+
+def _cases(equations: Equations, lifted: Lifted, work: Work, coupled: bool, solved: Solved) -> list[Case]:
+    if coupled and len(lifted.forces) > 1:
+        held = [x for x, tier in lifted.tiers.items() if tier]
+        tiers = {x: 0 for x, tier in lifted.tiers.items() if not tier}
+        rows = [*lifted.laws, *(row for x, row in lifted.balances.items() if x not in held)]
+        cases = Elimination(equations.field, tiers, work, equations.bounds).cases(rows)
+        if len(cases) != 1 or cases[0].left:
+            raise NotDerived("the compartments are not linear in the forces of infection")
+        return [Case(cases[0].steps, (), tuple(held))]
+    elimination = Elimination(equations.field, lifted.tiers, work, equations.bounds, remainders=True)
+    cases = elimination.cases(lifted.equations, lifted.nonzero)
+    solved.coincidences += elimination.coincidences
+    for case in cases:
+        if len(case.core) < len(case.left):
+            raise NotDerived("these equilibria are not isolated: they form a continuum")
+        if len(case.left) > 1:
+            raise TooLarge("the equations could not be reduced to one polynomial")
+        if case.core and (
+            len(case.core[0]) > _MAX_ROOT_TERMS or case.core[0].degree(*case.left) > _MAX_DEGREE
+        ):
+            raise TooLarge(
+                f"its polynomial has degree {case.core[0].degree(*case.left)} and is too long to read"
+            )
+    return cases
+
+
+def _substituted(rates: Rates, case: Case) -> Rates:
+    for x, value in case.steps:
+        rates = {link: rate.substitute(x, value) for link, rate in rates.items()}
+    return rates
+
+
+def explicit(ratio: Ratio, values: Mapping[Symbol, Ratio]) -> Ratio | None:
+    """`ratio` with `values` put in; None when that is too large."""
+    try:
+        for x in ratio.generators():
+            if x in values:
+                ratio = ratio.substitute(x, values[x])
+    except NotDerived:
+        return None
+    return ratio

@@ -1,0 +1,151 @@
+"""Ways to write a formula through the reproduction numbers, and the choice of the shortest."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Add, Expr, Mul, S, Symbol
+
+from episym.algebra.budget import TooLarge, size
+from episym.algebra.elimination import bounded_sign
+from episym.algebra.field import Field, Ratio
+from episym.algebra.linear import characteristic
+from episym.algebra.readable import Writer
+from episym.algebra.signs import Bounds, sign
+from episym.analysis.names import Names
+from episym.errors import NotDerived
+from episym.results.base import written_out
+from episym.results.threshold import Component
+
+SLOTS = tuple(Symbol(f"number {i:02}") for i in range(16))  # generators that stand for thresholds
+_MAX_WRITTEN = 500  # terms
+_MAX_SUBSTITUTED = 150
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """A rational function that exceeds 1 exactly when `number` does."""
+
+    number: Symbol
+    shown: Expr  # R0, R0^2 for a cycle with a vector, or a name of its own
+    slot: Symbol
+    ratio: Ratio
+
+    @cached_property
+    def excess(self) -> Ratio:
+        return self.ratio - self.ratio.field.one
+
+    @cached_property
+    def solved(self) -> dict[Symbol, Ratio]:
+        """Each parameter that this is linear in, in terms of the slot; the simplest first."""
+        field = self.ratio.field
+        gap, found = self.ratio - field.of(self.slot), {}
+        for p in self.ratio.generators():
+            if p.is_Symbol and gap.degree(p) == 1:
+                constant, slope = gap.coefficients(p)
+                found[p] = -constant / slope
+        return dict(sorted(found.items(), key=lambda item: len(item[1])))
+
+
+def rational_form(component: Component, names: Names) -> Expr | None:
+    """What a Threshold shows for a component. Where that has a radical, a new name is added for it."""
+    if component.short is not None and Symbol(component.name) in names.named:
+        power = names.inline(Symbol(component.name)) ** component.power
+        if all(g.is_Symbol or not g.is_Pow for g in Field([power]).generators):
+            return Symbol(component.name) ** component.power
+    if (matrix := component.matrix) is None or len(matrix.rows) > 4:
+        return None
+    # x^n - c_1 x^(n-1) - ... - c_n with no negative c_i has its one positive root above 1 when their sum is.
+    field = Field(matrix.entries.values())
+    rows = [[field.of(matrix.entries.get((x, y), S.Zero)) for y in matrix.columns] for x in matrix.rows]
+    terms = [Writer(field)(-c) for c in characteristic(rows, field)[1:] if c]
+    if not terms or any(sign(written_out(t, matrix.where), names.system.bounds) != 1 for t in terms):
+        return None
+    for named in matrix.where:
+        if names.named.setdefault(named.symbol, named).short != named.short:
+            return None
+        names.add(named.symbol, named.short, named.meaning, named.role, named.of)
+    meaning = f"a number that exceeds 1 exactly when {component.name} does"
+    return names.add(names.fresh(f"{component.name}_T"), Add(*terms), meaning, "reproduction")
+
+
+class Forms:
+    """`sums` are the exit rates; `levels` the named disease-free values, which may be factors."""
+
+    def __init__(
+        self,
+        field: Field,
+        bounds: Bounds,
+        sums: Mapping[Symbol, Expr],
+        levels: Mapping[Symbol, Expr],
+        spread: set,
+    ) -> None:
+        self.field, self.bounds, self.spread = field, bounds, spread  # `spread`: the transmission parameters
+        self.thresholds: list[Threshold] = []
+        self.levels = [field.of(symbol) / field.of(value) for symbol, value in levels.items()]
+        self.writer = Writer(field, sums, [slot - 1 for slot in SLOTS])
+        self._costs: dict[str, float] = {}
+
+    def add(self, number: Symbol, shown: Expr, ratio: Ratio) -> Threshold:
+        self.thresholds.append(Threshold(number, shown, SLOTS[len(self.thresholds)], ratio))
+        return self.thresholds[-1]
+
+    def cost(self, ratio: Ratio) -> float:
+        """About the number of symbols to write. A factor whose sign is not evident counts for more."""
+        return sum(self._factor_cost(f) + 0.3 * (abs(power) - 1) for f, power in ratio.factors()[1])
+
+    def _factor_cost(self, factor: Ratio) -> float:
+        if (key := str(factor.numerator)) not in self._costs:
+            cost = sum(sum(map(bool, powers)) or 1 for powers in factor.numerator.monoms())
+            if len(factor) <= 8:
+                cost = size(self.writer(factor)) if len(factor) > 1 else 1
+            if bounded_sign(factor, self.bounds) is None and not set(factor.generators()) <= set(SLOTS):
+                cost = 1.5 * cost + 1 if cost < 5 else 4 * cost
+            self._costs[key] = cost
+        return self._costs[key]
+
+    def critical(self, ratio: Ratio, threshold: Threshold) -> bool:
+        """Whether `ratio` has a factor that vanishes where the threshold is 1."""
+        shared = threshold.excess.top / (threshold.excess.top / ratio.top).top
+        return bounded_sign(shared, self.bounds) is None
+
+    def shortest(self, ratio: Ratio, thresholds: Sequence[Threshold]) -> tuple[float, Ratio]:
+        """An equal ratio that may use slots and disease-free values, with its cost."""
+        best = [(self.cost(ratio), ratio)]
+        for threshold in thresholds:
+            if len(ratio) <= _MAX_WRITTEN and set(ratio.generators()) & set(threshold.ratio.generators()):
+                critical = [self.critical(r, threshold) for _, r in best]
+                tried = [(c + 100 * owed, r) for (c, r), owed in zip(best, critical)]
+                for (_, r), owed in zip(best, critical):
+                    tried += [(self.cost(v) + extra, v) for extra, v in self._variants(r, threshold, owed)]
+                best = sorted(tried, key=lambda pair: pair[0])[: 3 if len(ratio) < 40 else 1]
+        if len(ratio) <= _MAX_SUBSTITUTED:
+            best += [
+                (c + self.cost(r * level) - self.cost(r), r * level) for c, r in best for level in self.levels
+            ]
+        return min(best, key=lambda pair: pair[0])
+
+    def _variants(self, ratio: Ratio, threshold: Threshold, critical: bool) -> Iterator[tuple[float, Ratio]]:
+        slot = self.field.of(threshold.slot)
+        try:
+            base = ratio / threshold.excess * (slot - self.field.one) if critical else ratio
+            if critical:
+                yield 0, base
+            if len(ratio) <= _MAX_SUBSTITUTED:
+                yield 0.1, base * threshold.ratio / slot
+                yield 0.1, base / threshold.ratio * slot
+                for p in [p for p in threshold.solved if p in self.spread and p in ratio.generators()][:2]:
+                    yield 1, ratio.substitute(p, threshold.solved[p])
+        except TooLarge:
+            return
+
+    def write(self, ratio: Ratio, symbols: Mapping[Symbol, Symbol]) -> Expr:
+        """`symbols` has the name of each unknown."""
+        if len(ratio) > _MAX_WRITTEN and sum(len(f) for f, _ in ratio.factors()[1]) > _MAX_WRITTEN:
+            raise NotDerived("its formulas are too long to read")
+        expr = self.writer(ratio) if ratio else S.Zero
+        for threshold in self.thresholds:
+            slot, parts = threshold.slot, Mul.make_args(expr)
+            if slot - 1 in parts and 1 / slot in parts and size(expr) < 12:
+                expr = Mul(*(part for part in parts if part not in (slot - 1, 1 / slot)), 1 - 1 / slot)
+        return expr.xreplace({**symbols, **{t.slot: t.shown for t in self.thresholds}})
