@@ -1,0 +1,72 @@
+"""What simulate, sweep and sensitivity share: their options, and how a result is delivered."""
+
+from __future__ import annotations
+
+import re
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from episym.errors import Diagnostic, EpisymError
+
+if TYPE_CHECKING:
+    from episym.studies.tables import Study
+
+
+class Picture(StrEnum):
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
+    none = "none"
+
+
+Format = Annotated[Picture, typer.Option("--format", case_sensitive=False, help="The figure's format.")]
+Until = Annotated[
+    str | None,
+    typer.Option("--until", metavar="TIME", help="The end of a run. Default: horizon, or from the dynamics."),
+]
+Show = Annotated[
+    list[str] | None,
+    typer.Option("--show", metavar="NAME", help="A compartment, definition, family or sum A+B; repeatable."),
+]
+Log = Annotated[
+    list[str] | None, typer.Option("--log", metavar="NAME", help="Space this parameter logarithmically.")
+]
+LogY = Annotated[bool, typer.Option("--log-y", help="Draw compartments on a logarithmic axis.")]
+Effective = Annotated[bool, typer.Option("--effective", help="Add the effective reproduction number.")]
+Fast = Annotated[bool, typer.Option("--fast", help="Use the compiled solver of the fast extra.")]
+
+
+def varied(arguments: list[str] | None) -> dict[str, str | None]:
+    """NAME or NAME=VALUES."""
+    found: dict[str, str | None] = {}
+    for name, equals, values in (argument.partition("=") for argument in arguments or ()):
+        if name.strip() in found:
+            raise EpisymError(Diagnostic("bad-option", f"{name} is varied twice", "name it once"))
+        found[name.strip()] = values if equals else None
+    return found
+
+
+def deliver(result: Study, out: Path, stem: list[str], picture: Picture, log_y: bool = False) -> None:
+    """Print the result, and save its tables and figure as out/studies/<model>/<stem>…"""
+    from episym.cli.study_tables import show
+    from episym.plots import plot
+
+    show(result)
+    folder = out / "studies" / result.system.name
+    name = "-".join(re.sub(r"\W+", "_", part)[:24] for part in stem[:4])
+    for key, table in result.tables.items():
+        print(f"wrote {table.to_csv(folder / f'{name}-{key}.csv')}")
+    if picture is Picture.none:
+        return
+    try:
+        plot(result, path := folder / f"{name}.{picture}", log_y=log_y)
+        print(f"wrote {path}")
+    except EpisymError as error:
+        if (problem := error.diagnostics[0]).code != "missing-extra":
+            raise
+        message = f"no figure was drawn: {problem.message}"
+        print(Diagnostic("missing-extra", message, problem.hint, severity="warning"), file=sys.stderr)

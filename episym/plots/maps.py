@@ -1,0 +1,94 @@
+"""Figures over parameters: bifurcation diagrams and level sets."""
+
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+
+from episym.plots.style import COLOURS, GREY, MOST_PANELS, Labels, legend, line, panels, plain
+from episym.studies.records import Diagram, LevelSets
+
+_BRANCHES: dict[bool | None, tuple[str, dict[str, Any]]] = {
+    True: ("stable", {"color": COLOURS[0], "linewidth": 2, "zorder": 3}),
+    False: ("unstable", {"color": COLOURS[1], "linewidth": 1.6, "linestyle": (0, (4, 2))}),
+    None: ("undecided", {"color": GREY, "linewidth": 1.6, "linestyle": ":"}),
+}
+_EVENTS = {"transcritical": "o", "fold": "s", "Hopf": "^"}
+_MARKS = "o^sDvP*X"
+
+
+def diagram(result: Diagram, log_y: bool) -> Figure:
+    labels, names = Labels(result.system), result.outputs[:MOST_PANELS]
+    figure, axes = panels(len(names))
+    handles = {}
+    for panel, name in zip(axes, names):
+        for curve in result.branches:
+            # A piece between two points has the verdict of its first, or of its second if that has none.
+            verdicts = [b if a is None else a for a, b in zip(curve.stable, curve.stable[1:])]
+            start = 0
+            for verdict, pieces in groupby(verdicts or curve.stable):
+                part = slice(start, (start := start + len(list(pieces))) + 1)
+                text, style = _BRANCHES[verdict]
+                marker = "" if verdicts else "."
+                (handles[text],) = panel.plot(curve.values[part], curve.outputs[name][part], marker, **style)
+        for event in result.events:
+            marker = _EVENTS.get(event.kind, "D")
+            (handles[event.kind],) = panel.plot(
+                event.value, event.outputs[name], marker, color="black", fillstyle="none", zorder=4
+            )
+        panel.set(xlabel=labels.axis(result.parameter), ylabel=f"{labels.axis(name)} at equilibrium")
+        panel.set_title(labels.description(name), fontsize=9)
+        panel.grid(color="0.92")
+        if result.log:
+            panel.set_xscale("log")
+        if log_y and any((curve.outputs[name] > 0).any() for curve in result.branches):
+            panel.set_yscale("log", nonpositive="mask")
+    if handles:
+        order = sorted(handles, key=lambda text: text not in ("stable", "unstable"))
+        legend(figure, [handles[text] for text in order], order)
+    return figure
+
+
+def levels(result: LevelSets) -> Figure:
+    labels = Labels(result.system)
+    figure, (panel,) = panels(1, (6.6, 4.8))
+    grid, name = np.ma.masked_invalid(result.grid), labels.name(result.of)
+    low, high = grid.min(), grid.max()
+    norm = LogNorm(low, high) if low > 0 and high > 30 * low else Normalize(low, high)
+    shades = panel.pcolormesh(
+        result.x, result.y, grid, cmap=_pale(), norm=norm, shading="gouraud", rasterized=True
+    )
+    figure.colorbar(shades, ax=panel, label=name)
+    for axis, log in zip("xy", result.log):
+        if log:
+            panel.set(**{f"{axis}scale": "log"})
+    handles, texts = [], []
+    crossed = [level for level, points in result.levels.items() if len(points)]
+    others = iter(range(len(crossed)))
+    for level in crossed:
+        style = {"color": "black", "linestyle": "-", "linewidth": 2} if level == 1 else line(next(others) + 1)
+        panel.contour(
+            result.x, result.y, grid, [level], **{f"{key}s": [value] for key, value in style.items()}
+        )
+        handles += panel.plot([], [], **style)
+        texts.append(f"{name} = {level:g}")
+    for marker, (label, (x, y)) in zip(_MARKS, result.marks.items()):
+        handles += panel.plot(x, y, marker, color="black", markerfacecolor="white", clip_on=False, zorder=5)
+        texts.append(plain(label, 30))
+    if grid.mask.any():
+        panel.patch.set(hatch="////", edgecolor="0.7")
+        handles += panel.fill([], [], hatch="////", edgecolor="0.7", facecolor="white")
+        texts.append(f"no {name}")
+    panel.set(xlim=result.x[[0, -1]], ylim=result.y[[0, -1]])
+    panel.set(xlabel=labels.axis(result.parameters[0]), ylabel=labels.axis(result.parameters[1]))
+    if handles:
+        legend(figure, handles, texts)
+    return figure
+
+
+def _pale() -> Any:
+    from matplotlib.colors import LinearSegmentedColormap
+
+    return LinearSegmentedColormap.from_list("pale", ["#f7fbff", "#b5d4e9", "#5b9bcb"])

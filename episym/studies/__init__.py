@@ -1,0 +1,28 @@
+"""Numeric studies of a model. Each takes the model first, and returns a record with tables."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from episym.studies.branches import bifurcation_diagram
+    from episym.studies.reproduction import level_sets, local_sensitivity
+    from episym.studies.sampling import ensemble, global_sensitivity
+    from episym.studies.scenarios import simulate, sweep
+
+__all__ = [
+    "bifurcation_diagram",
+    "ensemble",
+    "global_sensitivity",
+    "level_sets",
+    "local_sensitivity",
+    "simulate",
+    "sweep",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Lazy, so that a worker process starts without sympy.
+    for module in ("scenarios", "reproduction", "branches", "sampling") if name in __all__ else ():
+        if function := getattr(import_module(f"{__name__}.{module}"), name, None):
+            return function
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

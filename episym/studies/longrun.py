@@ -1,0 +1,97 @@
+"""Where a run goes: it is followed over ever longer stretches until it rests, cycles or grows."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from episym.studies.curves import crests
+from episym.studies.runs import Failed, Run
+
+SETTLES, OSCILLATES, GROWS, UNSETTLED = "settles", "oscillates", "grows", "does not settle"
+_STRETCHES, _SETBACKS = 80, 8
+_FURTHEST = 1e13  # times the quickest time scale or the horizon, and times the first state
+
+
+class Limit(NamedTuple):
+    value: float = np.nan  # if it settles
+    fate: str = UNSETTLED
+    low: float = np.nan  # the range in which it oscillates
+    high: float = np.nan
+
+
+def long_run(run: Run, until: float) -> list[Limit]:
+    """One for each output."""
+    t = max(until, 1.001 * run.breaks.max(initial=0))
+    early = run.states(np.linspace(0, t, 65))
+    y, size = early[-1], np.abs(early).max(axis=0)
+    scale = size.max() or 1.0
+    trace = 1e-16 * max(size[size > 0].min(initial=scale), 1e-9 * scale)
+    floor, core = 1e3 * trace, np.setdiff1d(np.arange(len(y)), run.job.counters)
+    span, end = max(t, run.quickest), _FURTHEST * max(t, run.quickest)
+    calm = cycles = setbacks = 0
+    last = None
+    for _ in range(_STRETCHES):
+        # Between outbreaks a compartment can fall below any tolerance without ever being empty. Lift it to
+        # a trace, so that the run leaves a state that is unstable, as the exact solution does.
+        y = np.where((size > 0) & (y < trace) & (y > -1e-6 * size), trace, y)
+        times = np.linspace(t, t + span, 2049 if cycles else 129)
+        try:
+            states = run.onward(times, y, 1e-4 * trace)
+        except Failed:
+            states = None
+        # Below zero, rounding noise has grown: go back, unless the model itself insists on going there.
+        if states is None or (setbacks < _SETBACKS and ((states < -1e-6 * size) & (y > 0)).any()):
+            span, setbacks = span / 8, setbacks + 1
+            if setbacks > 2 * _SETBACKS:
+                break
+            continue
+        t, y, last = times[-1], states[-1], (times, states)
+        size = np.maximum(size, np.abs(states).max(axis=0))
+        moving = ~_resting(states, floor)
+        calm = 0 if moving[core].any() else calm + 1
+        cycles = int(crests(states[:, moving]).max(initial=0))
+        if calm == 3 or t > end or np.abs(y).max() > _FURTHEST * scale:
+            break
+        if cycles >= 8 and len(times) > 129 and _repeats(states[:, core[moving[core]]], cycles):
+            return _judge(run, times, states, floor, cycling=True)
+        span *= 4 if cycles < 3 else 2 if cycles < 100 and len(times) > 129 else 1
+    if last is None:
+        return [Limit()] * len(run.job.names)
+    return _judge(run, *last, floor, cycling=False)
+
+
+def _resting(values: NDArray, floor: float) -> NDArray:
+    values = values[len(values) // 2 :]
+    return np.ptp(values, axis=0) <= 1e-7 * np.abs(values[-1]) + floor
+
+
+def _repeats(states: NDArray, cycles: int) -> bool:
+    """Whether the swings of the second half are those of the first, unlike a damped oscillation's."""
+    swinging = states[:, crests(states) >= cycles / 2]
+    if not swinging.size:
+        return False
+    first, second = (np.ptp(half, axis=0) for half in np.array_split(swinging, 2))
+    change = np.median(np.abs(second - first) / np.maximum(first, second))
+    return bool(change < (0.02 if cycles >= 100 else 0.0002 * cycles))
+
+
+def _judge(run: Run, times: NDArray, states: NDArray, floor: float, cycling: bool) -> list[Limit]:
+    half = len(times) // 2
+    raw = run.outputs(times, states)
+    # What is left of a trace is nothing. A ratio of traces is not, so it keeps its own value.
+    clean = run.outputs(times, np.where(np.abs(states[half:]).max(axis=0) <= floor, 0.0, states))
+    values = np.where(np.isfinite(clean[half:]).all(axis=0), clean, raw)
+    with np.errstate(invalid="ignore"):
+        start, stop = np.abs(values[0]), np.abs(values[-1])
+        first = np.fmax.reduce(np.abs(run.outputs(np.zeros(1), run.states(np.zeros(1)))))
+        falling = (np.diff(np.abs(values[half:]), axis=0) <= 0).all(axis=0)
+        vanishes = falling & (stop < 0.6 * start) & (stop < 1e-9 * first)  # as 1/t does, at a threshold
+        settles = _resting(values, 0.0) | vanishes
+        swings = crests(values) >= 3
+        thirds = [np.abs(part).min(axis=0) for part in np.array_split(values, 3)]
+        grows = (stop > 1.2 * start) & (thirds[1] > 1.05 * thirds[0]) & (thirds[2] > 1.05 * thirds[1])
+    fates = np.select([settles, grows, swings & cycling], [SETTLES, GROWS, OSCILLATES], UNSETTLED)
+    low, high = (np.where(fates == OSCILLATES, f(values[half:], axis=0), np.nan) for f in (np.min, np.max))
+    limits = np.where(vanishes, 0.0, np.where(settles, values[-1], np.nan))
+    return list(map(Limit, limits.tolist(), fates.tolist(), low.tolist(), high.tolist()))

@@ -1,0 +1,74 @@
+"""What every study returns: named tables that save as CSV."""
+
+from __future__ import annotations
+
+import csv
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from episym.files import replacing
+
+if TYPE_CHECKING:
+    from episym.model.system import System
+
+
+class Table(dict[str, Any]):
+    """Columns by heading, so `pandas.DataFrame(table)` works. A missing number is nan."""
+
+    def __init__(self, columns: Iterable[tuple[str, Any]] = ()) -> None:
+        for heading, column in columns:
+            while heading in self:  # a compartment may be called "time"
+                heading += "_"
+            self[heading] = column
+
+    @classmethod
+    def of_rows(cls, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
+        rows = list(rows)
+        return cls((heading, [row[i] for row in rows]) for i, heading in enumerate(headings))
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        return (dict(zip(self, row)) for row in zip(*self.values()))
+
+    def to_csv(self, path: str | PathLike[str]) -> Path:
+        # Without a byte-order mark Excel garbles Greek names; with one, older readers garble the first.
+        marked = not all(map(str.isascii, self))
+        with (
+            replacing(Path(path)) as scratch,
+            scratch.open("w", encoding="utf-8-sig" if marked else "utf-8", newline="") as file,
+        ):
+            writer = csv.writer(file)
+            writer.writerow(map(_cell, self))
+            writer.writerows(map(_cell, row) for row in zip(*self.values()))
+        return Path(path)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):
+        # A spreadsheet would run text that starts like a formula.
+        return "'" + value if value.lstrip().startswith(tuple("=+-@")) else value
+    if value is None or isinstance(value, bool):
+        return "" if value is None else str(value).lower()
+    return "" if math.isnan(value) else f"{value + 0:.12g}"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Study:
+    system: System = field(repr=False)  # for names and units
+    notes: tuple[str, ...] = ()  # what a reader of the numbers has to know
+
+    @property
+    def tables(self) -> Mapping[str, Table]:
+        """By name, the main one first."""
+        raise NotImplementedError
+
+    @property
+    def table(self) -> Table:
+        return next(iter(self.tables.values()))
+
+    def to_csv(self, path: str | PathLike[str]) -> Path:
+        """Write the main table. The others are in `tables`."""
+        return self.table.to_csv(path)
