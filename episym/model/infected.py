@@ -122,7 +122,9 @@ class Transmission:
         infections = [d for d in self.driven if not found.isdisjoint(d.by)]
         hosts = {d.source for d in infections if d.target in found}
         after = {y for x in found for y in self.moves.get(x, ())}
-        spilled = [d for d in infections if d.source and d.source not in hosts and d.source not in after]
+        spilled = [
+            d for d in infections if d.source and d.source not in hosts and not after & {d.source, d.target}
+        ]
         found |= {d.target for d in spilled if d.target not in hosts}
         susceptible = {d.source for d in infections if d.source} - found
         outside = {x: ys - found for x, ys in self.moves.items()}

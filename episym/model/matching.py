@@ -42,6 +42,7 @@ def recover(system: System, rates: Rates, written: Written) -> list[Flow]:
 class _Matcher:
     def __init__(self, system: System, rates: Rates, written: Written) -> None:
         self.system, self.rates, self.splitter = system, rates, Splitter(rates)
+        self.splitter.keep_shared(expr for terms in written.values() for expr, _ in terms)
         self.terms: list[Term] = []
         for x, terms in written.items():
             self.terms += self._absorbed([t for e, place in terms for t in self.splitter.terms(x, e, place)])
@@ -52,12 +53,14 @@ class _Matcher:
 
     def _absorbed(self, terms: list[Term]) -> list[Term]:
         """Join b - p*b*I into one inflow: the second term is no outflow, as its owner is not in it."""
+        taken = defaultdict(list)
         for loss in [t for t in terms if not t.enters and not self.rates.vanishes_with(t.expr, t.owner)]:
-            gains = [t for t in terms if t.enters and self.rates.offsets(t.expr, loss.expr)]
-            if gains:
-                gain = max(gains, key=lambda t: self.rates.states(t.expr) == self.rates.states(loss.expr))
-                gain.expr = difference(gain.expr, loss.expr)
+            if gains := [t for t in terms if t.enters and self.rates.offsets(t.expr, loss.expr)]:
+                states = self.rates.states(loss.expr)
+                taken[max(gains, key=lambda t: self.rates.states(t.expr) == states)].append(loss.expr)
                 terms.remove(loss)
+        for gain, losses in taken.items():
+            gain.expr = difference(gain.expr, losses)
         return [term for term in terms if term.expr != 0]
 
     def _produced(self) -> set[Symbol]:

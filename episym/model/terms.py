@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from sympy import Add, Expr, Mul, Symbol
@@ -65,6 +65,7 @@ class Splitter:
     def __init__(self, rates: Rates) -> None:
         self.rates = rates
         self._differences: set[Symbol] = set()  # the definitions that hold a minus sign
+        self._kept: set[Expr] = set()
         for symbol, expr in rates.definitions.items():
             if self._has_difference(expr):
                 self._differences.add(symbol)
@@ -73,6 +74,18 @@ class Splitter:
         if expr.is_Add or expr.is_Mul:
             return any(map(self._has_difference, expr.args))
         return is_negative(expr) or expr in self._differences
+
+    def keep_shared(self, exprs: Iterable[Expr]) -> None:
+        """Keep whole a contact rate such as b1 - b2*I/(m + I), which one equation loses and another gains."""
+        seen: dict[bool, set[Expr]] = {True: set(), False: set()}
+        for expr in filter(self._has_difference, exprs):
+            enters, size = signed(expr)
+            if not size.is_Add:
+                factors = Mul.make_args(size)
+                differences = [f for f in factors if _is_difference(self.rates.definitions.get(f, f))]
+                contacts = sum(len(self.rates.drivers(f)) for f in factors if f not in differences)
+                seen[enters] |= {f for f in differences if contacts > 1 or not self.rates.states(f)}
+        self._kept = seen[True] & seen[False]
 
     def terms(self, x: Symbol, expr: Expr, location: Location | None) -> list[Term]:
         """A written term of x's equation as amounts that enter and leave: (r - mu)*x gives two."""
@@ -94,7 +107,7 @@ class Splitter:
         """The signed parts of `size`, if it is a gain less a loss and not a single amount."""
         factors = Mul.make_args(size)
         for i, factor in enumerate(factors):
-            if not self._has_difference(factor):
+            if factor in self._kept or not self._has_difference(factor):
                 continue
             body = factor
             while body in self.rates.definitions:
@@ -126,7 +139,8 @@ class Splitter:
         if len(gains) > 1 and not all(loss in self.rates.order for loss in losses):
             return False
         if not states(difference):
-            return bool(gains[0].is_Number)
+            # (b - d)*x is births and deaths; before anything more involved, b - d is one coefficient.
+            return bool(gains[0].is_Number) or sum(bool(states(f)) for f in Mul.make_args(rest)) > 1
         if not states(rest):
             return False
         return bool(gains[0].is_Number or all(loss in self.rates.order for loss in losses))
@@ -153,9 +167,9 @@ class Splitter:
         return []
 
 
-def difference(gain: Expr, loss: Expr) -> Expr:
-    """gain - loss, with their common factors outside."""
-    gains, losses = Mul.make_args(gain), Mul.make_args(loss)
-    common = [factor for factor in gains if factor in losses and not factor.is_Number]
-    left, right = (Mul(*(f for f in factors if f not in common)) for factors in (gains, losses))
-    return Mul(*common, Add(left, -right))
+def difference(gain: Expr, losses: list[Expr]) -> Expr:
+    """The gain less the losses, with their common factors outside."""
+    terms = [Mul.make_args(term) for term in (gain, *losses)]
+    common = [factor for factor in terms[0] if not factor.is_Number and all(factor in t for t in terms)]
+    left, *right = (Mul(*(f for f in factors if f not in common)) for factors in terms)
+    return Mul(*common, left - Add(*right))
