@@ -78,7 +78,7 @@ class Graphs:
         if (key := tuple(factors)) not in self._known:
             inputs: list[int] = []
             shapes = [self._shape(factor, inputs) for factor in factors]
-            self._known[key] = self._add((Mul, *shapes), tuple(inputs))
+            self._known[key] = self._add((Mul, *shapes) if shapes[1:] else shapes[0], tuple(inputs))
         return self._known[key]
 
     def _shape(self, expr: Basic, inputs: list[int]) -> Shape:

@@ -213,6 +213,11 @@ class _Writer:
         if not any(flow.new_infection and flow.target in system.infected for flow in system.flows):
             return {"transmits": False}
         self.constants.append(_numbers("_INFECTED", (program.rank[x] for x in system.infected)))
+        # An infected compartment that nobody leaves would make V singular; it matters only if it transmits.
+        sources = {flow.source for flow in system.flows}
+        sources |= {system.infected[i] for cycle in program.reproduction.cycles for i in cycle.places}
+        places = [i for i, x in enumerate(system.infected) if x in sources] or range(len(system.infected))
+        self.constants.append(_numbers("_PASSING", places))
         if self.large:
             block = program.steps().block(gains_and_losses(system))
             self._graph("_GAINS_AND_LOSSES", block, Totals(system))
@@ -234,19 +239,17 @@ class _Writer:
             lines = text.wrapped(text.plain(f"this model has no R0: {found.reason}"), 90)
             lines = [f"{line} " for line in lines[:-1]] + lines[-1:]
             self.constants += ["_NO_R0 = (", *(f"    {text.quoted(line)}" for line in lines), ")"]
-            return {"cycles": "", "unknown": False}
+            return {"cycles": "", "live": False}
         derivation = self.program.derivation
-        moment = derivation.context.system.frozen_at
+        moment = system.frozen_at
         self.constants.append(f"_R0_TIME = {0.0 if moment is None else Point(system.values).get(moment)!r}")
         self._formula("_disease_free", found.disease_free, "", [x.name for x in system.states])
-        if found.unknown:
-            self.constants += [_numbers("_UNKNOWN", found.unknown), _numbers("_IS_LAW", found.laws)]
+        if found.live:
+            self.constants += [_numbers("_LIVE", found.live), _numbers("_IS_LAW", found.laws)]
             if self.large:
                 self._graph("_equations", found.equations)
             else:
-                self._formula(
-                    "_equations", found.equations, "For the disease-free values that have no formula."
-                )
+                self._formula("_equations", found.equations, "What fixes the disease-free state.")
         if found.faults.outputs:
             self._formula("_faults", found.faults, "Where one is true, an assumption behind R0 fails.")
         if found.totals.outputs:
@@ -270,9 +273,10 @@ class _Writer:
             self.constants.append(_numbers("_COUNTED", places))
         return {
             "cycles": "\n".join(["_CYCLES = {", *rows, "}"]),
-            "several": len(rows) > 1,
             "r0_name": text.quoted(derivation.r0.name),
-            "unknown": bool(found.unknown),
+            "unknown": found.unknown,
+            "live": bool(found.live),
+            "count": len(rows),
             "faults": bool(found.faults.outputs),
             "fixed_totals": bool(found.totals.outputs),
             "counted": bool(places),

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from sympy import Add, Basic, Expr, Mul, Rel, S, Symbol
+from sympy import Add, Basic, Expr, Rel, S, Symbol
 
 from episym.analysis.derivation import Derivation
+from episym.analysis.disease_free.numbers import pivots
 from episym.codegen.blocks import Block, Steps
+from episym.errors import NotDerived
 from episym.model.system import System
-from episym.results.base import Condition, Quantity
+from episym.results.base import Condition, Named, Quantity
 from episym.results.structure import ConservationLaw
+from episym.results.threshold import Assumption, Component
 
 _NOTHING = Block((), ())
 _OPPOSITE = {">": "<=", ">=": "<", "<": ">=", "<=": ">"}
@@ -40,10 +43,11 @@ class Reproduction:
     reason: str | None = None  # set when there is no R0 at all
     cycles: tuple[Cycle, ...] = ()
     faults: Block = _NOTHING  # tests: if one is true, the disease-free state is negative or unstable
-    disease_free: Block = _NOTHING  # one output for each state; for an unknown, what its equation equals
-    unknown: tuple[int, ...] = ()  # the states whose disease-free value has no formula
-    equations: Block = _NOTHING  # one for each unknown; reads the disease-free state, not the initial one
-    laws: tuple[bool, ...] = ()  # which of the equations are conservation laws; the others are rates
+    disease_free: Block = _NOTHING  # one output for each state; if `unknown`, what its equation equals
+    unknown: bool = False  # the disease-free state has no formula
+    live: tuple[int, ...] = ()  # the states to solve for, or whose stability only numbers can tell
+    equations: Block = _NOTHING  # one for each of `live`; reads the disease-free state, not the initial one
+    laws: tuple[bool, ...] = ()  # which of the equations are constraints; the others are rates of change
     totals: Block = _NOTHING  # pairs that must be equal: a total of the state, and what the formulas assume
 
 
@@ -76,8 +80,8 @@ class Totals:
 
     def _is_remainder(self, expr: Basic) -> bool:
         """N - I stands for those who are not infected."""
-        signs = {(bool(self._kinds(term)), term.as_coeff_Mul()[0] < 0) for term in expr.args}
-        return signs in ({(False, False), (True, True)}, {(False, True), (True, False)})
+        varying = [term for term in expr.args if self._kinds(term)]
+        return len(varying) < len(expr.args) and all((-term).is_Symbol for term in varying)
 
 
 def gains_and_losses(system: System) -> list[Expr]:
@@ -137,51 +141,58 @@ def _substituted(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
 
 
 def reproduction(derivation: Derivation) -> Reproduction:
-    r0, free = derivation.r0, derivation.disease_free
-    if not r0.components:
-        return Reproduction(r0.reason or "no flow of new infections is part of a transmission cycle")
-    system, structure = derivation.context.system, derivation.structure
-    formulas = _Formulas(system, structure.laws)
+    r0, found, system = derivation.r0, derivation._found, derivation.system
+    if r0.F is None or isinstance(found, NotDerived):
+        return Reproduction(r0.reason)
+    if not any(flow.new_infection for flow in system.flows):
+        return Reproduction("no flow is a new infection")
+    formulas = _Formulas(system, found.support.laws)
     place = {x: i for i, x in enumerate(system.infected)}
+    decided = all(_is_decided(a) for a in r0.assumptions if a is not found.stable)
     cycles = tuple(
-        Cycle(c.name, tuple(place[x] for x in c.compartments), formulas.checked(c, c.conditions))
+        Cycle(c.name, tuple(place[x] for x in c.compartments), formulas.checked(c) if decided else None)
         for c in r0.components
     )
-    state = {x: formulas.add(free.state[x]) for x in system.states}
-    unknown = [x for x in system.states if state[x] is None and x not in structure.counters]
-    laws = _pivots(structure.laws, unknown)
-    values = [laws[x].total if x in laws else state[x] or S.Zero for x in system.states]
-    equations = [_total(laws[x]) if x in laws else system.odes[x] for x in unknown]
-    own = [condition for component in r0.components for condition in component.conditions]
-    others = [c for a in r0.assumptions for c in a.conditions if c not in own and c not in free.conditions]
-    faults = [formulas.fails(condition) for condition in (*free.conditions, *others)]
-    fixed = [law for law in structure.laws if law.named is None]
+    # A live compartment is fixed by its own rate of change, or else by a total or by the spec.
+    equations = {x: system.odes[x] for x in found.support.live}
+    targets = {x: value for x, value in system.disease_free.items() if x in equations}
+    equations |= {x: x for x in targets}
+    for x, law in zip(pivots(found.support), found.support.laws):
+        equations[x], targets[x] = _sum(law.weights), law.total
+    if found.unsolved:
+        values = [targets.get(x, S.Zero) for x in system.states]
+    else:
+        formulas.learn(found.names.where(*found.state.values()))
+        values = [found.state[x] for x in system.states]
+    if not found.unsolved and _is_decided(found.stable):
+        equations = {}
+    own = {condition for component in r0.components for condition in component.conditions}
+    others = [c for a in r0.assumptions for c in a.conditions if c not in own]
+    faults = dict.fromkeys(map(formulas.fails, (*found.result.conditions, *others)))
+    fixed = [law for law in found.support.laws if law.named is None]
     return Reproduction(
         cycles=cycles,
         faults=formulas.steps.block(test for test in faults if test is not None),
         disease_free=formulas.steps.block(values),
-        unknown=tuple(map(system.states.index, unknown)),
-        equations=Steps(system.definitions, ()).block(equations),
-        laws=tuple(x in laws for x in unknown),
-        totals=formulas.steps.block(side for law in fixed for side in (_total(law), law.total)),
+        unknown=bool(found.unsolved),
+        live=tuple(i for i, x in enumerate(system.states) if x in equations),
+        equations=formulas.steps.block(equations.values()),
+        laws=tuple(x in targets for x in equations),
+        totals=formulas.steps.block(side for law in fixed for side in (_counted(law), law.total)),
     )
 
 
-def _total(law: ConservationLaw) -> Expr:
-    return Add(*(Mul(weight, x) for x, weight in law.weights.items()))
+def _is_decided(assumption: Assumption) -> bool:
+    """Whether its conditions tell, for any parameters, if it holds."""
+    return getattr(assumption, "complete", assumption.always or bool(assumption.conditions))
 
 
-def _pivots(laws: Iterable[ConservationLaw], unknown: Sequence[Symbol]) -> dict[Symbol, ConservationLaw]:
-    """Each law that is independent on `unknown`, under the state whose equation it replaces."""
-    chosen: dict[Symbol, ConservationLaw] = {}
-    reduced: dict[Symbol, dict[Symbol, Expr]] = {}
-    for law in laws:
-        row = {x: law.weights.get(x, S.Zero) for x in unknown}
-        for pivot, other in reduced.items():
-            row = {x: weight - other[x] * row[pivot] / other[pivot] for x, weight in row.items()}
-        if (first := next((x for x in unknown if row[x]), None)) is not None:
-            chosen[first], reduced[first] = law, row
-    return chosen
+def _counted(law: ConservationLaw) -> Expr:
+    return _sum(law.counted) if getattr(law, "counted", None) else law.initial or S.NaN
+
+
+def _sum(weights: Mapping[Symbol, Expr]) -> Expr:
+    return Add(*(weight * x for x, weight in weights.items()))
 
 
 class _Formulas:
@@ -189,16 +200,18 @@ class _Formulas:
 
     def __init__(self, system: System, laws: Iterable[ConservationLaw]) -> None:
         self.system = system
-        totals = {law.named.symbol: _total(law) for law in laws if law.named}
+        totals = {law.named.symbol: _counted(law) for law in laws if law.named}
         self.steps = Steps({**system.definitions, **totals}, ())
+
+    def learn(self, where: Iterable[Named]) -> None:
+        for named in where:
+            self.steps.known.setdefault(named.symbol, named.short)
 
     def add(self, quantity: Quantity) -> Expr | None:
         """The formula; None if it has none, or uses a number that has none."""
-        known = self.steps.known
-        if quantity.short is None or any(n.short is None and n.symbol not in known for n in quantity.where):
+        if quantity.expr_is_missing:
             return None
-        for named in quantity.where:
-            known.setdefault(named.symbol, named.short)
+        self.learn(quantity.where)
         return quantity.short
 
     def fails(self, condition: Condition) -> Basic | None:
@@ -207,8 +220,8 @@ class _Formulas:
             return None
         return Rel(left, right, _OPPOSITE[condition.relation], evaluate=False)
 
-    def checked(self, quantity: Quantity, conditions: Iterable[Condition]) -> Block | None:
-        outputs = [self.add(quantity), *map(self.fails, conditions)]
+    def checked(self, component: Component) -> Block | None:
+        outputs = [self.add(component), *map(self.fails, component.conditions)]
         if any(output is None for output in outputs):
             return None
         # Conditions that follow from the declared bounds were dropped, so the bounds stand in for them.
