@@ -1,5 +1,6 @@
-"""SBML in and out."""
+"""SBML in and out. Only reading needs the `sbml` extra."""
 
 from episym.codegen.exports.sbml import to_sbml
+from episym.sbml.importer import import_sbml
 
-__all__ = ["to_sbml"]
+__all__ = ["import_sbml", "to_sbml"]

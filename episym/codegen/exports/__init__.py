@@ -1,1 +1,26 @@
 """The model for other tools: SBML, MATLAB, R and C."""
+
+from os import PathLike
+from pathlib import Path
+
+from episym.analysis.derivation import Derivation
+from episym.codegen.exports.languages import TARGETS
+from episym.codegen.exports.sbml import to_sbml
+from episym.codegen.exports.sources import sources
+from episym.errors import Diagnostic, EpisymError, did_you_mean
+from episym.files import write_file
+
+__all__ = ["export"]
+
+
+def export(model: Derivation, to: str, out: str | PathLike[str] = "generated/exports") -> list[Path]:
+    """Write the model into the folder `out` as "sbml", "matlab", "r" or "c", and return the files."""
+    if to.lower() == "sbml":
+        files = {f"{model.system.name}.xml": to_sbml(model)}
+    elif to.lower() in TARGETS:
+        files = sources(model, TARGETS[to.lower()])
+    else:
+        choices = ["sbml", *TARGETS]
+        hint = did_you_mean(to, choices) or f"choose one of {', '.join(choices)}"
+        raise EpisymError(Diagnostic("unknown-format", f"episym cannot export to '{to}'", hint))
+    return [write_file(Path(out) / name, text) for name, text in files.items()]

@@ -11,7 +11,7 @@ from sympy import Expr, GreaterThan, Symbol
 
 from episym.analysis.derivation import Derivation
 from episym.codegen.exports.mathml import TIME, MathML
-from episym.codegen.exports.names import identifiers
+from episym.codegen.printer import ascii_name, identifiers
 from episym.model.system import System
 from episym.notation.text import to_text
 from episym.spec import print_expression
@@ -47,12 +47,15 @@ def to_sbml(derivation: Derivation) -> str:
     """The model as an SBML document. `episym.sbml.import_sbml` reads all of it back."""
     system = derivation.system
     symbols = (*system.states, *system.parameters, *system.definitions)
-    named = identifiers([s.name for s in symbols], lambda name: name.lower() in _RESERVED)
-    ids = {s: named[s.name] for s in symbols}
-    taken = set(named.values())
+    ids = identifiers(symbols, _RESERVED.union(s.name for s in symbols if s.name.lower() in _RESERVED))
+    taken = set(ids.values())
 
-    def fresh(name: str) -> str:
-        return identifiers([name], lambda n: n in taken or n.lower() in _RESERVED)[name]
+    def fresh(wish: str) -> str:
+        id = ascii_name(wish)
+        while id in taken or id.lower() in _RESERVED:
+            id += "_"
+        taken.add(id)
+        return id
 
     infected = set(system.infected)
     order = {x: i for i, x in enumerate(system.states)}
@@ -120,8 +123,9 @@ def _variable(
 def _model_info(system: System) -> dict[str, Any]:
     spec = system.spec
     return _given(
-        {key: getattr(spec, key) for key in ("name", "title", "description", "source", "time_unit")}
+        {key: getattr(spec, key) for key in ("title", "description", "source", "time_unit")}
         | {
+            "format": 1,
             "horizon": str(spec.horizon or ""),
             "disease_free": {x.name: to_text(value) for x, value in system.disease_free.items()},
             "reproduction_numbers": dict(spec.reproduction_numbers),

@@ -1,0 +1,26 @@
+"""episym export"""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from episym.cli.options import DEFAULT_OUT, Out, Scenario, Settings, SpecFile, open_model
+
+Format = StrEnum("Format", ["sbml", "matlab", "r", "c"])
+
+
+def command(
+    spec: SpecFile,
+    to: Annotated[list[Format], typer.Option("--to", case_sensitive=False, help="The format; repeatable.")],
+    out: Out = DEFAULT_OUT / "exports",
+    scenario: Scenario = None,
+    settings: Settings = None,
+) -> None:
+    """Write a model as SBML, MATLAB, R or C."""
+    model = open_model(spec, scenario, settings)
+    from episym.codegen.exports import export
+
+    for format in dict.fromkeys(to):
+        for path in export(model, format.value, out):
+            print(f"Wrote {path}")

@@ -1,0 +1,168 @@
+"""An SBML file as libSBML reads it, and what is said about it on the way to a spec."""
+
+import codecs
+import json
+import re
+from pathlib import Path
+from typing import Any, NoReturn
+from xml.parsers import expat
+
+from episym.codegen.exports.sbml import NAMESPACE
+from episym.errors import Diagnostic, EpisymError, Location
+from episym.extras import require
+
+_DEEPEST, _LARGEST = 250, 100_000_000
+_SBML = "give a model in SBML Level 2 or 3, such as the main file of a BioModels entry"
+
+
+class Document:
+    def __init__(self, path: Path) -> None:
+        self.libsbml = libsbml = require("libsbml", "sbml")
+        self.file = str(path)
+        self.text = _read(path)
+        self._lines = self.text.split("\n")
+        self.errors: list[Diagnostic] = []
+        self.notes: list[Diagnostic] = []
+        self._check_xml()
+        # The declaration may name an encoding that the text no longer has.
+        body = re.sub(r"^\s*<\?xml[^>]*>", lambda found: "\n" * found[0].count("\n"), self.text)
+        self._document = document = libsbml.readSBMLFromString(
+            '<?xml version="1.0" encoding="UTF-8"?>' + body
+        )
+        self.model = document.getModel()
+        for error in map(document.getError, range(document.getNumErrors())):
+            if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and not _harmless(error):
+                cause = " ".join(error.getMessage().split())
+                cause = re.sub(
+                    r".*Reference: (L\dV\d Sections? [\d.]+\W*)*(?=\w)", f"{error.getShortMessage()}: ", cause
+                )
+                self.errors.append(
+                    Diagnostic(
+                        "invalid-sbml",
+                        cause,
+                        "mend the file, or save it again from the program that made it",
+                        self.at(error),
+                    )
+                )
+        if self.model is None and not self.errors:
+            self.errors.append(
+                Diagnostic("not-sbml", "this SBML file holds no model", _SBML, self.at(document))
+            )
+        if self.errors:
+            self.fail()
+        self._check_packages()
+
+    def at(self, element: Any) -> Location:
+        return self._place(element.getLine(), element.getColumn() + 1)
+
+    def _place(self, line: int, column: int) -> Location:
+        known = 0 < line <= len(self._lines)
+        return (
+            Location(self.file, line, column, self._lines[line - 1].rstrip("\r"))
+            if known
+            else Location(self.file)
+        )
+
+    def unsupported(self, what: str, hint: str, element: Any) -> Diagnostic:
+        return Diagnostic("sbml-unsupported", f"a spec cannot hold {what}", hint, self.at(element))
+
+    def invalid(self, message: str, element: Any) -> Diagnostic:
+        return Diagnostic("invalid-sbml", message, "mend the file in an SBML editor", self.at(element))
+
+    def note(self, message: str, element: Any) -> None:
+        self.notes.append(Diagnostic("sbml-changed", message, "", self.at(element), "note"))
+
+    def fail(self) -> NoReturn:
+        errors = dict.fromkeys(self.errors)
+        raise EpisymError(*sorted(errors, key=lambda error: error.location.line if error.location else 0))
+
+    def info(self, element: Any) -> dict[str, Any]:
+        """What episym's own export wrote about this element."""
+        annotation = element.getAnnotation()
+        for child in map(annotation.getChild, range(annotation.getNumChildren())) if annotation else ():
+            if child.getURI() == NAMESPACE:
+                try:
+                    info = json.loads(
+                        "".join(child.getChild(i).getCharacters() for i in range(child.getNumChildren()))
+                    )
+                except ValueError:
+                    info = None
+                if isinstance(info, dict):
+                    return info
+                self.errors.append(self.invalid("episym's annotation here is damaged", element))
+        return {}
+
+    def _check_xml(self) -> None:
+        """Before libSBML, which recurses without a limit and words these cases poorly."""
+        parser = expat.ParserCreate("utf-8")
+        depth = 0
+
+        def refuse(message: str) -> NoReturn:
+            place = self._place(parser.CurrentLineNumber, parser.CurrentColumnNumber + 1)
+            raise EpisymError(Diagnostic("not-sbml", message, _SBML, place))
+
+        def start(tag: str, _: Any) -> None:
+            nonlocal depth
+            depth += 1
+            if depth == 1 and tag.rpartition(":")[2] != "sbml":
+                refuse(f"this is XML, but not SBML: its root element is <{tag}>")
+            if depth > _DEEPEST:
+                refuse(f"elements are nested more than {_DEEPEST} deep")
+
+        def end(_: str) -> None:
+            nonlocal depth
+            depth -= 1
+
+        parser.StartElementHandler, parser.EndElementHandler = start, end
+        parser.EntityDeclHandler = lambda *_: refuse(
+            "this file declares XML entities, which SBML does not use"
+        )
+        blank = self.text[: len(self.text) - len(self.text.lstrip())]
+        try:
+            # Blank lines before the declaration are forgiven, and still counted.
+            parser.Parse(
+                blank + re.sub(r"^<\?xml[^>]*>", lambda m: re.sub(r"[^\n]", " ", m[0]), self.text.lstrip()),
+                True,
+            )
+        except expat.ExpatError as error:
+            refuse(f"this is not well-formed XML: {expat.ErrorString(error.code)}")
+
+    def _check_packages(self) -> None:
+        document = self._document
+        namespaces = document.getNamespaces()
+        for i in range(namespaces.getLength() if document.getLevel() > 2 else 0):
+            uri = namespaces.getURI(i)
+            package = re.fullmatch(r"http://www.sbml.org/sbml/level3/version\d/(\w+)/version\d+", uri)
+            used = re.search(rf"<{re.escape(namespaces.getPrefix(i))}:", self.text)
+            if package and used and (document.getPackageRequired(uri) or package[1] == "fbc"):
+                hint = "flatten the model first" if package[1] == "comp" else "write the model in core SBML"
+                self.errors.append(self.unsupported(f"the SBML package '{package[1]}'", hint, document))
+
+
+def _read(path: Path) -> str:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(_LARGEST + 1)
+    except OSError as error:
+        message = f"cannot read this file: {error.strerror}"
+        raise EpisymError(
+            Diagnostic("cannot-read", message, "check its name", Location(str(path)))
+        ) from error
+    if len(data) > _LARGEST or data.startswith((b"PK\3\4", b"\x1f\x8b")):
+        message = (
+            f"this file is larger than {_LARGEST // 10**6} MB"
+            if len(data) > _LARGEST
+            else "this is an archive: unpack it"
+        )
+        raise EpisymError(Diagnostic("not-sbml", message, _SBML, Location(str(path))))
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return data.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeError:
+        return data.decode("cp1252", "replace")  # ids are ASCII, so only labels are at stake
+
+
+def _harmless(error: Any) -> bool:
+    """Faults in annotations, units, ontology terms and notes; and unknown packages, which are named later."""
+    code = error.getErrorId()
+    return 10400 <= code < 10600 or 10700 <= code < 10900 or 99400 <= code < 99500 or code == 99107

@@ -1,0 +1,120 @@
+"""SBML file -> spec file."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from episym.errors import Diagnostic, EpisymError, Location, SpecError, did_you_mean
+from episym.files import write_file
+from episym.model import build
+from episym.model.system import System
+from episym.notation.text import to_text
+from episym.sbml.document import Document
+from episym.sbml.translation import Translation, per_capita
+from episym.sbml.trees import ZERO
+from episym.spec import dump_spec, parse_expression, parse_spec
+from episym.spec.records import Flow, Spec
+
+
+def import_sbml(
+    file: str | PathLike[str],
+    out: str | PathLike[str],
+    *,
+    infected: Sequence[str] | None = None,
+    force: bool = False,
+) -> Spec:
+    """Write the SBML model in `file` as the spec `out`, and return it with notes in `diagnostics`.
+
+    The infected compartments are inferred unless given. An `out` that differs needs `force`.
+    """
+    file, out = Path(file), Path(out)
+    document = Document(file)
+    if out.exists() and out.samefile(file):
+        message = "the spec would replace the SBML file itself"
+        raise EpisymError(Diagnostic("file-exists", message, "choose another name", Location(str(out))))
+    translation = Translation(document)
+    chosen = translation.marked_infected() if infected is None else _checked(infected, translation)
+    notes = document.notes
+    if chosen is None:
+        chosen = tuple(x.name for x in _system(_spec(translation, None), out).infected)
+        message = f"the infected compartments were inferred: {', '.join(chosen)}"
+        message = message if chosen else "no infected compartment was found, so there is no R0"
+        hint = "if that is wrong, give --infected, or edit `infected` in the spec"
+        notes = [*notes, Diagnostic("infected-inferred", message, hint, Location(str(file)), "note")]
+    spec = _spec(translation, chosen or None)
+    remarks = [f"Imported by episym from {file.name}", *(f"Note: {note.message}." for note in notes)]
+    comment = "\n".join(textwrap.fill(remark, 106, subsequent_indent="  ") for remark in remarks)
+    text = dump_spec(spec, comment)
+    written = _system(spec, out).spec
+    if (
+        not force
+        and out.is_file()
+        and (out.stat().st_size > 10 * len(text) or out.read_bytes() != text.encode())
+    ):
+        message = "this file exists, and differs from what the import would write"
+        hint = "give --force to replace it, or choose another name"
+        raise EpisymError(Diagnostic("file-exists", message, hint, Location(str(out))))
+    write_file(out, text)
+    return replace(written, diagnostics=tuple(notes))
+
+
+def _checked(infected: Sequence[str], translation: Translation) -> tuple[str, ...]:
+    states = {id: translation.names[id] for id in translation.states}
+    known = states | {name: name for name in states.values()}
+    given = [infected] if isinstance(infected, str) else infected
+    listing = f"the compartments are {', '.join(states.values())}"
+    if unknown := [name for name in given if name not in known]:
+        place = Location(translation.document.file)
+        raise EpisymError(
+            *(
+                Diagnostic(
+                    "unknown-name",
+                    f"there is no compartment '{name}'",
+                    did_you_mean(name, known) or listing,
+                    place,
+                )
+                for name in unknown
+            )
+        )
+    return tuple(dict.fromkeys(known[name] for name in given))
+
+
+def _system(spec: Spec, out: Path) -> System:
+    """By way of its text, so that it meets every check and limit that a user's spec does."""
+    try:
+        return build(parse_spec(dump_spec(spec), str(out)))
+    except SpecError as error:
+        place = "the imported model (not written)"
+        found = (
+            replace(d, location=d.location and replace(d.location, file=place)) for d in error.diagnostics
+        )
+        raise SpecError(*found) from None
+
+
+def _spec(translation: Translation, infected: tuple[str, ...] | None) -> Spec:
+    """A spec has flows or equations, never both."""
+    spec = translation.spec(infected)
+    if all(equation.expr == ZERO for equation in spec.equations.values()) and spec.flows:
+        return replace(spec, equations={})
+    if not spec.flows:
+        return spec
+    # Rate rules and one-sided reactions may be halves of one flow: E -> at rate k*E, and -> I at k*E.
+    rest = _system(replace(spec, flows=(), interventions=()), Path("rest.yaml"))
+    own = translation.one_sided()
+    if own is None or any(f.source and f.target for f in rest.flows):
+        order = {x: i for i, x in enumerate(rest.states)}
+        own = tuple(
+            per_capita(
+                Flow(
+                    source=flow.source and flow.source.name,
+                    target=flow.target and flow.target.name,
+                    rate=parse_expression(to_text(flow.rate, order), rest.declared),
+                ),
+                {x.name for x in rest.states},
+            )
+            for flow in rest.flows
+        )
+    births = [flow for flow in own if flow.source is None]
+    return replace(spec, flows=(*births, *spec.flows, *(flow for flow in own if flow.source)), equations={})
