@@ -1,260 +1,242 @@
-"""First, plain reader of flat specs."""
+"""The driver: text to a valid, flat Spec, or to all of its errors at once."""
 
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from fractions import Fraction
-from graphlib import TopologicalSorter
+from os import PathLike
 from pathlib import Path
+from typing import Literal
 
-from ruamel.yaml import YAML
-
-from episym.errors import Diagnostic, Location, SpecError, did_you_mean
-from episym.spec.records import *
-from episym.spec.tree import *
-
-
-def parse_expression(text, names):
-    ts = re.findall(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\w+|\*\*|[<>=!]=|\S", text)[::-1]
-
-    def eat(*k):
-        return ts.pop() if ts and ts[-1] in k else None
-
-    def bad(m):
-        raise SpecError(Diagnostic("bad-expression", f"{m} in {text}"))
-
-    def logic(ops=("or", "and")):
-        if not ops:
-            if eat("not"):
-                return Call("not", (logic(()),))
-            a = add()
-            return Call(o, (a, add())) if (o := eat("<", ">", "<=", ">=", "==", "!=")) else a
-        xs = [logic(ops[1:])]
-        while eat(ops[0]):
-            xs.append(logic(ops[1:]))
-        return Call(ops[0], tuple(xs)) if xs[1:] else xs[0]
-
-    def add():
-        xs = [Negative(mul()) if eat("+", "-") == "-" else mul()]
-        while o := eat("+", "-"):
-            xs.append(Negative(mul()) if o == "-" else mul())
-        return Sum(tuple(xs)) if xs[1:] else xs[0]
-
-    def mul():
-        f, d = [power()], []
-        while o := eat("*", "/"):
-            (f if o == "*" else d).append(power())
-        return Product(tuple(f), tuple(d)) if f[1:] or d else f[0]
-
-    def power():
-        if eat("-"):
-            return Negative(power())
-        a = atom()
-        return Power(a, power()) if eat("^", "**") else a
-
-    def atom():
-        t = ts.pop() if ts else bad("early end")
-        if t == "(":
-            a = logic()
-            eat(")") or bad("missing )")
-            return a
-        if t[0] in "0123456789.":
-            return Number(Fraction(t))
-        if eat("("):
-            xs = [logic()]
-            while eat(","):
-                xs.append(logic())
-            eat(")") or bad("missing )")
-            return Call(t, tuple(xs))
-        return Name(t) if t in names else Builtin(t) if t in ("t", "pi") else bad(f"unknown name {t}")
-
-    node = logic()
-    return bad(f"unexpected {ts[-1]}") if ts else node
+from episym.errors import Diagnostic, Location, SpecError
+from episym.spec import keys
+from episym.spec.claims import read_claims
+from episym.spec.declarations import Declarations, read_strata
+from episym.spec.decoding import RESAVE, read_text
+from episym.spec.dependencies import Dependencies
+from episym.spec.document import read_document
+from episym.spec.flows import Flows, read_equations, read_overrides
+from episym.spec.groups import read_cycles, read_infected, read_proportions
+from episym.spec.naming import module_name
+from episym.spec.numerals import decimal_mark, is_doubtful
+from episym.spec.reading import Fields, Reader, key_word, missing, scalar, wrong_shape
+from episym.spec.records import Compartment, Equation, Spec, Written
+from episym.spec.scenarios import by_stage, read_interventions, read_scenarios
+from episym.spec.scope import Scope
+from episym.spec.source import Pairs, Problems, Source, Value, is_null
+from episym.spec.stages import chain, staged_compartments, staged_flows
+from episym.spec.tree import ZERO, Number, substitute
 
 
-def read_spec(path):
-    return parse_spec(Path(path).read_text(), str(path))
+def read_spec(path: str | PathLike[str]) -> Spec:
+    """Read a spec file. Raises SpecError, with every error in it."""
+    text, assumed = read_text(Path(path), Location(str(path)))
+    return _parse(text, str(path), assumed)
 
 
-def parse_spec(text, file="<spec>"):
-    lines = text.split("\n")
+def parse_spec(text: str, file: str = "<spec>") -> Spec:
+    """As `read_spec`, from text. `file` names it in messages, and CSV files are looked for beside it."""
+    return _parse(text, file, False)
 
-    def at(n):
-        return Location(file, n.start_mark.line + 1, n.start_mark.column + 1, lines[n.start_mark.line])
 
-    def m(n, short=None):
-        if n is None or n.value == "":
-            return {}
-        return {k.value: v for k, v in n.value} if n.id == "mapping" else {short: n}
+def _parse(text: str, file: str, assumed_code_page: bool) -> Spec:
+    problems = Problems()
+    reader = Reader(Scope(folder=Path(file).parent), problems)
+    with problems.caught():
+        root = read_document(text, file, problems)
+        spec = _read(reader, root, file)
+        _check_marks(reader)
+        if assumed_code_page:
+            _check_code_page(reader, root.source)
+    warnings = problems.settle()
+    return replace(spec, diagnostics=warnings)
 
-    def s(n):
-        return "" if n is None else n.value
 
-    def seq(n):
-        return [] if n is None else n.value if n.id == "sequence" else [n]
-
-    def x(n):
-        return parse_expression(n.value, names) if s(n) else None
-
-    def num(n):
-        if not s(n):
-            return None
-        a, _, b = n.value.partition("/")
-        return Fraction(a) / Fraction(b or 1)
-
-    def flag(n):
-        return None if n is None else n.value == "true"
-
-    def xs(n):
-        return {k: x(v) for k, v in m(n).items()}
-
-    def ivs(n):
-        return tuple(Intervention(x(m(i)["at"]), xs(m(i)["set"]), at(i)) for i in seq(n))
-
-    root = YAML(typ="safe", pure=True).compose(text)
-    top = m(root)
-    g = top.get
-    names = {k for key in ("compartments", "parameters", "definitions", "populations") for k in m(g(key))}
-
-    def decl(key, short):
-        for k, v in g(key).value if g(key) else ():
-            d = m(v, short)
-            yield (
-                d.get,
-                dict(
-                    name=k.value, location=at(k), **{f: s(d.get(f)) for f in ("description", "unit", "latex")}
-                ),
-            )
-
-    cs = tuple(Compartment(initial=x(d("initial")), **k) for d, k in decl("compartments", "initial"))
-    ps = tuple(
-        Parameter(
-            value=x(d("value")),
-            range=tuple(map(num, seq(d("range")))) or None,
-            min=num(d("min")),
-            max=num(d("max")),
-            **k,
+def _read(reader: Reader, root: Value, file: str) -> Spec:
+    scope, problems = reader.scope, reader.problems
+    if not isinstance(root, Pairs):
+        raise wrong_shape(
+            root, "a spec", "'episym new NAME' writes one to start from; 'episym import' reads SBML"
         )
-        for d, k in decl("parameters", "value")
-    )
-    ds = {k["name"]: Definition(expr=x(d("expr") or d("value")), **k) for d, k in decl("definitions", "expr")}
-    pops = {k: tuple(map(s, seq(v))) for k, v in m(g("populations")).items()}
-    for k, v in pops.items():
-        ds.setdefault(k, Definition(name=k, expr=parse_expression("+".join(v), names)))
-    from episym.spec.printer import print_expression
-
-    order = TopologicalSorter(
-        {k: [w for w in re.findall(r"\w+", print_expression(d.expr)) if w in ds] for k, d in ds.items()}
-    ).static_order()
-    flows = []
-    for n in seq(g("flows")):
-        d = m(n).get
-        for a in seq(d("from")) or [None]:
-            flows.append(
-                Flow(
-                    source=s(a) or None,
-                    target=s(d("to")) or None,
-                    rate=x(d("rate") or d("per_capita")),
-                    per_capita=bool(d("per_capita")),
-                    new_infection=flag(d("new_infection")),
-                    description=s(d("description")),
-                    location=at(n),
-                )
-            )
-    prop = g("proportions")
-    prop = (
-        None
-        if prop is None or prop.value == "false"
-        else {c: c.lower() if c.lower() not in names else c + "_frac" for v in pops.values() for c in v}
-        | ({} if prop.value == "true" else {k: s(v) for k, v in m(prop).items()})
-    )
-    rn = {k: s(v) for k, v in m(g("reproduction_numbers")).items()}
-    scen = {}
-    for k, v in m(g("scenarios")).items():
-        d = m(v)
-        scen[k] = Scenario(
-            {a: x(b) for a, b in d.items() if a in names} | xs(d.get("set")),
-            ivs(d.get("interventions")),
-            s(d.get("description")),
-            at(v),
+    _check_format(root)
+    top = reader.fields(root, keys.SPEC, "a spec")
+    read_strata(reader, top.get("strata"))
+    declared = Declarations(reader, top)
+    if "compartment" not in scope.kinds.values():
+        problems.settle()
+        raise wrong_shape(
+            top["compartments"], "some compartments", "write them as 'S: 990', one on each line"
         )
-    kw = dict(
-        equations={k: Equation(x(v), at(v)) for k, v in m(g("equations")).items()},
-        disease_free={k: Equation(x(v), at(v)) for k, v in m(g("disease_free")).items()},
-        new_infections=tuple(
-            Override(x(m(n)["term"]), flag(m(n).get("value")) is not False, s(m(n).get("to")) or None, at(n))
-            for n in seq(g("new_infections"))
-        ),
-        interventions=ivs(g("interventions")),
+    if "" in top and "parameters" not in top:  # a misspelt section: each of its names would draw an error
+        problems.settle()
+    parameters = declared.parameters()
+    wholes = declared.compartments()
+    compartments, definitions = staged_compartments(wholes, scope.stages)
+    definitions += declared.definitions()
+    populations = {
+        name: _stages_of(members, scope) for name, members in declared.populations(definitions).items()
+    }
+    uses = Dependencies((c.name for c in compartments), parameters, definitions, problems)
+    by_name = {definition.name: definition for definition in definitions}
+    flows = Flows(reader, top.get("flows"))
+    equations = read_equations(reader, top.get("equations"), derivatives=True)
+    new_infections = read_overrides(reader, top.get("new_infections"))
+    interventions = read_interventions(reader, top.get("interventions"))
+    # From here on the names of the proportions are known too.
+    proportions = reader.attempt(
+        lambda value: read_proportions(reader, value, populations), top.get("proportions")
     )
-    names |= {"R0", *rn, *(prop or {}).values()}
-    claims = []
-    for n in seq(g("claims")):
-        d = m(n).get
-        k = dict(scenario=s(d("scenario")), values=xs(d("set")), source=s(d("source")), location=at(n))
-        if d("equilibrium"):
-            of = "+".join(map(s, seq(d("equilibrium"))))
-            claims += [
-                Claim(kind="equilibrium", of=of, name=a, expr=x(b), text=s(b), **k)
-                for a, b in m(d("state")).items()
-            ]
-            if d("stable"):
-                claims.append(Claim(kind="stable", of=of, truth=flag(d("stable")), **k))
-        else:
-            v = d("r0") or d("value")
-            claims.append(
-                Claim(
-                    kind="r0" if d("r0") else "index",
-                    of=s(d("of")) or "R0",
-                    name=s(d("index")),
-                    expr=x(v),
-                    text=s(v),
-                    **k,
-                )
-            )
-    return Spec(
-        name=s(g("name")) or re.sub(r"\W", "", Path(file).stem),
+    scenarios = read_scenarios(reader, top.get("scenarios"))
+    cycles = read_cycles(reader, top.get("reproduction_numbers"))
+    spec = Spec(
+        name=_name(reader, top.get("name"), file),
         file=file,
-        **{k: s(g(k)) for k in ("title", "description", "source", "time_unit")},
-        horizon=num(g("horizon")),
-        compartments=cs,
-        parameters=ps,
-        definitions=tuple(ds[k] for k in order),
-        flows=tuple(flows),
-        infected=tuple(map(s, seq(g("infected")))) if g("infected") else None,
-        reproduction_numbers=rn,
-        populations=pops,
-        proportions=prop,
-        scenarios=scen,
-        claims=tuple(claims),
-        locations={k.value: at(k) for k, _ in root.value},
-        **kw,
+        title=reader.text(top.get("title")),
+        description=reader.text(top.get("description")),
+        source=reader.text(top.get("source")),
+        time_unit=reader.text(top.get("time_unit")),
+        horizon=reader.attempt(reader.number, top.get("horizon")),
+        compartments=tuple(compartments),
+        parameters=tuple(parameters),
+        definitions=tuple(by_name[name] for name in uses.order if name in by_name),
+        flows=tuple(staged_flows(flows.flat, scope.stages, uses.crowded, problems)),
+        equations=equations,
+        new_infections=tuple(new_infections),
+        infected=_stages_of(read_infected(reader, top["infected"]), scope) if "infected" in top else None,
+        reproduction_numbers={name: chain(member, scope.stages)[0] for name, member in cycles.items()},
+        populations=populations,
+        interventions=interventions,
+        scenarios=scenarios,
+        proportions=proportions,
+        disease_free=_disease_free(reader, top.get("disease_free")),
+        claims=tuple(read_claims(reader, top.get("claims"), cycles, list(scenarios))),
+        written=_written(declared, flows, wholes),
+        locations={
+            name: key.location
+            for key, _ in root.pairs
+            for name in top
+            if key_word(name) == key_word(key.text)
+        },
     )
-
-
-def override(spec, scenario=None, values=None):
-    new = {}
-    if scenario:
-        if scenario not in spec.scenarios:
-            raise SpecError(
-                Diagnostic(
-                    "unknown-scenario", f"no scenario '{scenario}'", did_you_mean(scenario, spec.scenarios)
-                )
-            )
-        new |= spec.scenarios[scenario].values
-        spec = replace(
-            spec, scenario=scenario, interventions=spec.interventions + spec.scenarios[scenario].interventions
+    if spec.horizon is not None and spec.horizon <= 0:
+        problems.add(
+            *wrong_shape(top["horizon"], "a time after 0", "give the end of a simulation").diagnostics
         )
-    names = {d.name for d in (*spec.compartments, *spec.parameters)}
-    for k, v in (values or {}).items():
-        if k not in names:
-            raise SpecError(
-                Diagnostic("unknown-name", f"no parameter or compartment '{k}'", did_you_mean(k, names))
-            )
-        new[k] = parse_expression(str(v), names)
-    return replace(
-        spec,
-        compartments=tuple(
-            replace(c, initial=new[c.name]) if c.name in new else c for c in spec.compartments
-        ),
-        parameters=tuple(replace(p, value=new[p.name]) if p.name in new else p for p in spec.parameters),
+    uses.check(spec)
+    _check_scenarios(spec, uses, problems)
+    _check_dynamics(spec, top, root, problems)
+    problems.settle()  # the checks below would only repeat a flow's or an equation's own error
+    _check_complete(spec, wholes, reader)
+    return spec
+
+
+def _check_format(root: Pairs) -> None:
+    for key, value in root.pairs:
+        if key_word(key.text) == "format" and not is_null(value):
+            text = scalar(value).text.removesuffix(".0")
+            if re.fullmatch(r"[0-9.]+", text) and text.strip("0") and text != str(keys.FORMAT):
+                message = (
+                    f"this spec is in format {text}, and this version of episym reads format {keys.FORMAT}"
+                )
+                raise SpecError(Diagnostic("unknown-format", message, "upgrade episym", value.location))
+            if text != str(keys.FORMAT):
+                raise wrong_shape(value, "the number of the format", f"write 'format: {keys.FORMAT}'")
+
+
+def _name(reader: Reader, value: Value | None, file: str) -> str:
+    typed = reader.text(value)
+    name = module_name(typed or Path(file).stem)
+    if value and typed and name != typed:
+        message = f"'{typed}' cannot name a Python module, so the model is called {name}"
+        reader.problems.add(Diagnostic("renamed", message, f"write 'name: {name}'", value.location, "note"))
+    return name
+
+
+def _stages_of(names: Iterable[str], scope: Scope) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(stage for name in names for stage in chain(name, scope.stages)))
+
+
+def _disease_free(reader: Reader, value: Value | None) -> Mapping[str, Equation]:
+    found: dict[str, Equation] = {}
+    for name, given in read_equations(reader, value, derivatives=False).items():
+        with reader.problems.caught():
+            stages = by_stage(reader, name, given.expr, given.location, at_start=False)
+            found |= {stage: replace(given, expr=node) for stage, node in stages.items()}
+    return found
+
+
+def _written(declared: Declarations, flows: Flows, wholes: list[Compartment]) -> Written | None:
+    scope = declared.scope
+    if not scope.strata and not scope.stages:
+        return None
+    return Written(
+        strata={name: stratum.labels for name, stratum in scope.strata.items()},
+        stages={c.family or c.name: scope.stages[c.name] for c in wholes if c.name in scope.stages},
+        definitions=tuple(declared.written),
+        flows=tuple(flows.written),
+        families=dict(scope.families),
+        sparse=tuple(declared.sparse),
     )
+
+
+def _check_scenarios(spec: Spec, uses: Dependencies, problems: Problems) -> None:
+    for name, scenario in spec.scenarios.items():
+        for intervention in scenario.interventions:
+            uses.constant("the time of an intervention", intervention.at, intervention.location)
+        for target, node in scenario.values.items():
+            if type(node) is not Number:
+                uses.constant(
+                    f"the value of {target} in {name}", substitute(node, target, ZERO), scenario.location
+                )
+
+
+def _check_dynamics(spec: Spec, top: Fields, root: Value, problems: Problems) -> None:
+    def conflict(key: str, message: str, hint: str) -> None:
+        problems.add(Diagnostic("conflicting-keys", message, hint, spec.locations[key]))
+
+    if "flows" in top and "equations" in top:
+        conflict("equations", "a spec has flows or equations, not both", "remove one of the two")
+    elif "equations" in top and any(compartment.stage for compartment in spec.compartments):
+        conflict(
+            "equations", "equations do not say which terms end a staged period", "write the model as flows"
+        )
+    elif "new_infections" in top and "flows" in top:
+        conflict("new_infections", "new_infections goes with equations", "put 'new_infection:' on the flow")
+    elif "flows" not in top and "equations" not in top:
+        problems.add(
+            *missing(top, "this spec has no dynamics", "add 'flows:' or 'equations:'", root).diagnostics
+        )
+
+
+def _check_complete(spec: Spec, wholes: list[Compartment], reader: Reader) -> None:
+    steps = {(flow.source, flow.target) for flow in spec.flows} if reader.scope.stages else set()
+    for whole in wholes:
+        name = whole.name
+        if "equations" in spec.locations and name not in spec.equations:
+            hint = f"add one; write '{name}: 0' if it is constant"
+            reader.problems.add(
+                Diagnostic("missing-key", f"{name} has no equation", hint, spec.locations["equations"])
+            )
+        elif reader.scope.stages.get(name, 1) > 1 and (f"{name}_1", f"{name}_2") not in steps:
+            message = f"no flow ends the period in {whole.family or name}, so its stages never advance"
+            hint = "put 'from_stage: last' on the flow that does"
+            reader.problems.add(Diagnostic("bad-stages", message, hint, whole.location))
+
+
+def _check_marks(reader: Reader) -> None:
+    """Among decimal commas, 442.113 may well be thousands."""
+    commas = [location for text, location in reader.scope.numerals if decimal_mark(text) == ","]
+    for text, location in reader.scope.numerals if commas else ():
+        if is_doubtful(text) and location.file == commas[0].file:
+            message = f"line {commas[0].line} has a decimal comma, so the point in {text} may mark thousands"
+            hint = f"write {text.replace('.', '')}, or {text}0 for a decimal"
+            reader.problems.add(Diagnostic("ambiguous-number", message, hint, location))
+
+
+def _check_code_page(reader: Reader, source: Source) -> None:
+    """Signs such as × and µ are safe to assume. Letters differ from one code page to the next."""
+    letters = r"[^\x00-\xbf×÷–—‘’“”•…]"
+    if found := re.search(rf"^[^#\n]*?({letters})", source.text, re.MULTILINE):
+        named = any(re.match(letters, name) for name in reader.scope.kinds)
+        message = f"this file is not UTF-8, and its code page is not stated; as Windows-1252 this reads '{found[1]}'"
+        severity: Literal["error", "warning"] = "error" if named else "warning"
+        reader.problems.add(Diagnostic("bad-encoding", message, RESAVE, source.at(found.start(1)), severity))

@@ -33,6 +33,7 @@ class Parameter(Declared):
     range: tuple[Fraction, Fraction] | None = None
     min: Fraction | None = None
     max: Fraction | None = None
+    overridden: bool = False  # the value is not the declared one
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +110,8 @@ class Written:
     stages: Mapping[str, int]
     definitions: tuple[Definition, ...]  # `labels` holds the index names
     flows: tuple[Flow, ...]  # source and target as typed, such as "S[a]"
+    families: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # name -> its strata
+    sparse: tuple[str, ...] = ()  # families whose zero entries are no parameters
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,6 +134,7 @@ class Spec:
     reproduction_numbers: Mapping[str, str] = field(default_factory=dict)
     populations: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # total's name -> members
     proportions: Mapping[str, str] | None = None  # compartment -> name of its proportion; None: counts
+    shares: Mapping[str, Node] = field(default_factory=dict)  # initial proportions that an override set
     interventions: tuple[Intervention, ...] = ()
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)
     claims: tuple[Claim, ...] = ()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -73,3 +74,63 @@ class SumOver:
 
 
 Node = Number | Name | Builtin | Negative | Sum | Product | Power | Call | Indexed | SumOver
+
+
+def children(node: Node) -> tuple[Node, ...]:
+    match node:
+        case Product():
+            return node.factors + node.divisors
+        case Sum():
+            return node.terms
+        case Negative():
+            return (node.operand,)
+        case Power():
+            return node.base, node.exponent
+        case Call():
+            return node.arguments
+        case SumOver():
+            return (node.body,)
+    return ()
+
+
+def with_children(node: Node, parts: Sequence[Node]) -> Node:
+    """The same operation on other operands, given in the order of `children`."""
+    match node:
+        case Product():
+            return Product(tuple(parts[: len(node.factors)]), tuple(parts[len(node.factors) :]))
+        case Sum():
+            return Sum(tuple(parts))
+        case Negative() | Power():
+            return type(node)(*parts)
+        case Call():
+            return Call(node.function, tuple(parts))
+        case SumOver():
+            return SumOver(node.index, node.stratum, parts[0])
+    return node
+
+
+def walk(node: Node) -> list[Node]:
+    """The node and all below it, level by level."""
+    nodes = [node]
+    for each in nodes:
+        if type(each) is not Name:
+            nodes += children(each)
+    return nodes
+
+
+def names_in(node: Node) -> list[str]:
+    """Each declared name in the tree, once."""
+    return list(dict.fromkeys(each.name for each in walk(node) if type(each) is Name))
+
+
+def substitute(node: Node, name: str, value: Node) -> Node:
+    if type(node) is Name and node.name == name:
+        return value
+    return with_children(node, [substitute(child, name, value) for child in children(node)])
+
+
+def total(terms: Sequence[Node]) -> Node:
+    return Sum(tuple(terms)) if len(terms) > 1 else terms[0] if terms else ZERO
+
+
+ZERO = Number(Fraction(0))

@@ -102,8 +102,8 @@ def _claim(claim: Claim) -> dict[str, Any]:
     said = claim.text or claim.expr
     state = tuple(claim.of.split("+")) if "+" in claim.of else claim.of
     kinds: dict[str, dict[str, Any]] = {
-        "r0": {"r0": said, "of": claim.of != "R0" and claim.of or None},
-        "index": {"index": claim.name, "value": said, "of": claim.of != "R0" and claim.of or None},
+        "r0": {"r0": said, "of": (claim.of != "R0" and claim.of) or None},
+        "index": {"index": claim.name, "value": said, "of": (claim.of != "R0" and claim.of) or None},
         "equilibrium": {"equilibrium": state, "state": {claim.name: said}},
         "stable": {"equilibrium": state, "stable": claim.truth},
     }

@@ -1,0 +1,139 @@
+"""What a paper asserts. An entry gives one Claim, or one for each coordinate and one for stability.
+
+kind           of                                     name           what is claimed
+"r0"           "R0" or a component                                   expr
+"index"        "R0" or a component                    a parameter    expr
+"equilibrium"  "disease_free", "endemic", "R0a+R0b"   a compartment  expr
+"stable"       the same                                              truth
+
+The text of a number is respelled so that `Decimal` reads it, with the digits that it was printed to.
+"""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any
+
+from episym.errors import Diagnostic, SpecError, did_you_mean
+from episym.spec import keys
+from episym.spec.naming import NAME, canonical
+from episym.spec.reading import Fields, Given, Reader, flag, items, key_word, missing, required, scalar
+from episym.spec.records import Claim
+from episym.spec.scenarios import read_values, unknown_scenario
+from episym.spec.source import Items, Pairs, Scalar, Value
+
+_OWN_KEYS = {"r0": {"of"}, "index": {"value", "of"}, "equilibrium": {"state", "stable"}}
+_EQUILIBRIA = {"diseasefree": "disease_free", "dfe": "disease_free", "endemic": "endemic"}
+_PRINTED = re.compile(r"(-|\+|)(n)(?:\*10\^(?:\(|\{|)(-|\+|)([0-9]{1,3})[)}]?)?")
+
+
+def read_claims(
+    reader: Reader, value: Value | None, cycles: Collection[str], scenarios: list[str]
+) -> list[Claim]:
+    if value is None:
+        return []
+    # The analysis names the components that the spec does not, always starting with R0.
+    known = [*cycles, "R0", *(name for name in _names(value) if name.startswith("R0") and not cycles)]
+    known += [name for name in _names(value) if re.fullmatch(r"R0_\w+", name)]
+    kinds = reader.scope.kinds | {
+        name: "reproduction number" for name in known if name not in reader.scope.kinds
+    }
+    wider = Reader(replace(reader.scope, kinds=kinds), reader.problems)
+    found: list[Claim] = []
+    for fields, item in reader.records(value, keys.CLAIM, "a claim"):
+        scenario = reader.text(fields.get("scenario"))
+        if scenario and scenario not in scenarios:
+            reader.problems.add(*unknown_scenario(scenario, scenarios, fields["scenario"]).diagnostics)
+        values = read_values(reader, reader.pairs(fields.get("set"), "{beta: 0.1}"))
+        shared: dict[str, Any] = {"scenario": scenario, "values": values, "location": item.location}
+        with reader.problems.caught():
+            source = reader.text(fields.get("source"))
+            found += [Claim(source=source, **shared, **own) for own in _read(wider, fields, item, known)]
+    return found
+
+
+def _names(value: Value) -> Iterator[str]:
+    if isinstance(value, Scalar):
+        yield from (canonical(name, "") for name in re.findall(NAME, value.text))
+    for part in (
+        value.items
+        if isinstance(value, Items)
+        else [v for _, v in value.pairs]
+        if isinstance(value, Pairs)
+        else ()
+    ):
+        yield from _names(part)
+
+
+def _read(reader: Reader, fields: Fields, item: Value, known: list[str]) -> Iterator[dict[str, Any]]:
+    kind = next((kind for kind in _OWN_KEYS if kind in fields), None)
+    if kind is None:
+        raise missing(
+            fields, "this claim does not say what it is about", "add 'r0:', 'index:' or 'equilibrium:'", item
+        )
+    for key in fields:
+        if key not in (kind, *_OWN_KEYS[kind], "scenario", "set", "source", ""):
+            message, hint = f"'{key}' does not go with '{kind}'", "remove it, or make it a claim of its own"
+            raise SpecError(Diagnostic("conflicting-keys", message, hint, fields[key].location))
+    of = _component(fields["of"], known) if "of" in fields else "R0"
+    if kind == "r0":
+        yield {"kind": kind, "of": of, **_said(reader.spread(fields["r0"], {}, "")[0])}
+    elif kind == "index":
+        if "value" not in fields:
+            raise missing(fields, "this claim gives no value for the index", "add 'value:'", item)
+        for name, given in reader.assigned(scalar(fields["index"]), fields["value"], "parameter").items():
+            yield {"kind": kind, "of": of, "name": name, **_said(given)}
+    else:
+        of = _equilibrium(fields[kind], known)
+        state = reader.pairs(fields.get("state"), "{I: 69.36}")
+        if not state and "stable" not in fields:
+            raise missing(
+                fields, "this claim says nothing of the equilibrium", "add 'state:' or 'stable:'", item
+            )
+        for key, value in state:
+            with reader.problems.caught():
+                key = replace(key, text=key.text.rstrip("*∗^"))
+                for name, given in reader.assigned(
+                    key, value, "compartment", "proportion", "definition"
+                ).items():
+                    yield {"kind": kind, "of": of, "name": name, **_said(given)}
+        if "stable" in fields:
+            yield {"kind": "stable", "of": of, "truth": flag(fields["stable"])}
+
+
+def _component(value: Value, known: list[str], also: tuple[str, ...] = ()) -> str:
+    typed = scalar(value, "a name").text
+    for name in (canonical(typed), canonical(typed, "")):
+        if name in known:
+            return name
+    hint = did_you_mean(typed, [*known, *also]) or f"write one of {', '.join(dict.fromkeys([*also, *known]))}"
+    message = f"'{typed}' is not named under 'reproduction_numbers'"
+    raise SpecError(Diagnostic("unknown-name", message, hint, value.location))
+
+
+def _equilibrium(value: Value, known: list[str]) -> str:
+    if isinstance(value, Scalar) and key_word(value.text) in _EQUILIBRIA:
+        return _EQUILIBRIA[key_word(value.text)]
+    return (
+        "+".join(_component(item, known, ("disease_free", "endemic")) for item in items(value))
+        or "disease_free"
+    )
+
+
+def _said(given: Given) -> dict[str, Any]:
+    node = required(given)
+    if given.parser is None:
+        return {"expr": node, "text": ""}
+    tokens, text = given.parser.tokens, given.parser.scalar.text.strip()
+    numbers = [token for token in tokens if token.kind == "number"]
+    shape = "".join(
+        "n" if t in numbers[:1] else t.text if t.kind == "number" else t.kind for t in tokens[:-1]
+    )
+    if printed := _PRINTED.fullmatch(shape):
+        sign, digits, exponent = numbers[0].value.as_tuple()
+        power = int(exponent) + int((printed[3] or "") + (printed[4] or "0"))
+        text = (
+            printed[1].strip("+")
+            + str(type(numbers[0].value)((sign, digits, power))).replace("E+", "e").lower()
+        )
+    return {"expr": node, "text": text}

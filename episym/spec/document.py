@@ -1,0 +1,133 @@
+"""YAML text as Scalars, Items and Pairs. It is built from the parser's events: nothing is constructed."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import YAMLError
+
+from episym.errors import Diagnostic, SpecError
+from episym.spec import limits
+from episym.spec.decoding import clean
+from episym.spec.slips import explain, rejoined_items, rejoined_pairs, unquoted
+from episym.spec.source import Items, Pairs, Problems, Scalar, Source, Value, is_null
+
+_TAB_INDENT = re.compile(r"^ *(\t)[ \t]*[^\s#]", re.MULTILINE)
+_BULLET = re.compile(r"^( *)[–—−‐‑•](?= )", re.MULTILINE)
+_PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "map", "seq")}
+
+
+def read_document(text: str, file: str, problems: Problems) -> Value:
+    limits.within(len(text), limits.FILE_BYTES, "characters in a spec", None)
+    text = _BULLET.sub(r"\1-", clean(text))
+    source = Source(text.replace("\t", " "), file)
+    tabs = [source.at(tab.start(1)) for tab in _TAB_INDENT.finditer(text)]
+    if tabs:
+        others = f" (as are {len(tabs) - 1} more)" * (len(tabs) > 1)
+        message = f"this line is indented with a tab{others}, whose width YAML does not define"
+        raise SpecError(Diagnostic("tab-indent", message, "indent with spaces", tabs[0]))
+    builder = _Builder(source, problems)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return builder.document()
+    # ruamel.yaml raises the built-in ones on a bad escape or %YAML directive.
+    except (YAMLError, ValueError, OverflowError, AssertionError) as error:
+        problems.add(explain(error, source, builder.last))
+        problems.settle()
+        raise
+
+
+class _Builder:
+    def __init__(self, source: Source, problems: Problems) -> None:
+        self.source, self.problems = source, problems
+        self.events: Iterator[Any] = YAML(typ="safe", pure=True).parse(source.text)
+        self.anchors: dict[str, tuple[Value, int]] = {}
+        self.size = 0
+        self.last: Scalar | None = None
+
+    def document(self) -> Value:
+        starts = (event for event in self.events if isinstance(event, events.DocumentStartEvent))
+        values = (self.value(next(self.events), 0) for _ in starts)
+        documents = (value for value in values if not is_null(value))
+        first = next(documents, None) or Scalar(self.source, 0, "")
+        if second := next(documents, None):
+            message, hint = (
+                "a second YAML document starts here",
+                "remove the '---' line: a file holds one model",
+            )
+            self.problems.add(Diagnostic("bad-yaml", message, hint, second.location))
+        return first
+
+    def value(self, event: Any, depth: int) -> Value:
+        start, before = event.start_mark.index, self.size
+        if depth > limits.YAML_DEPTH:
+            limits.within(depth, limits.YAML_DEPTH, "levels of YAML nesting", self.source.at(start))
+        if isinstance(event, events.AliasEvent):
+            return self.alias(event.anchor, start)
+        if event.tag is not None and str(event.tag) not in _PLAIN_TAGS:
+            message, hint = "a spec is data, and takes no YAML tags", "remove the tag, or quote the text"
+            self.problems.add(Diagnostic("bad-yaml", message, hint, self.source.at(start)))
+        self.size += 1
+        value: Value
+        if isinstance(event, events.ScalarEvent):
+            self.size += len(event.value) // 10
+            value = self.last = unquoted(Scalar(self.source, start, event.value, event.style or ""))
+        else:
+            parts = []
+            while not isinstance(inner := next(self.events), events.CollectionEndEvent):
+                parts.append(self.value(inner, depth + 1))
+            if isinstance(event, events.MappingStartEvent):
+                value = Pairs(self.source, start, self.pairs(parts, event.flow_style))
+            else:
+                value = Items(
+                    self.source, start, rejoined_items(parts, self.problems) if event.flow_style else parts
+                )
+        if event.anchor:
+            self.anchors[event.anchor] = value, self.size - before
+        return value
+
+    def alias(self, anchor: str, start: int) -> Value:
+        location = self.source.at(start)
+        if anchor not in self.anchors:
+            message = (
+                f"YAML reads '*{anchor}' as an alias, and no complete anchor of that name comes before it"
+            )
+            hint = "if this is an expression, it cannot start with '*'"
+            raise SpecError(Diagnostic("bad-yaml", message, hint, location))
+        value, size = self.anchors[anchor]
+        self.size += size
+        limits.within(self.size, limits.YAML_NODES, "values with the aliases written out", location)
+        return value
+
+    def pairs(self, parts: list[Value], flow: bool) -> list[tuple[Scalar, Value]]:
+        pairs = []
+        for key, value in zip(parts[::2], parts[1::2]):
+            if isinstance(key, Scalar):
+                pairs.append((key, value))
+            else:
+                message, hint = "a key must be a name", "write one entry for each name"
+                self.problems.add(Diagnostic("bad-yaml", message, hint, key.location))
+        own: dict[str, tuple[Scalar, Value]] = {}
+        merged: list[tuple[Scalar, Value]] = []
+        for key, value in rejoined_pairs(pairs, self.problems) if flow else pairs:
+            shared = value.items if isinstance(value, Items) else [value]
+            if key.text == "<<" and all(isinstance(each, Pairs) for each in shared):
+                merged += [pair for each in shared if isinstance(each, Pairs) for pair in each.pairs]
+            elif key.text in own:
+                self.problems.add(repeated(key, own[key.text][0]))
+            else:  # An empty value has the place of whatever follows it; its key's is of more use.
+                empty = isinstance(value, Scalar) and not value.text
+                own[key.text] = key, replace(value, start=key.start) if empty else value
+        for key, value in merged:
+            own.setdefault(key.text, (key, value))
+        return list(own.values())
+
+
+def repeated(key: Scalar, first: Scalar) -> Diagnostic:
+    spelling = f" as '{first.text}'" * (first.text != key.text)
+    message = f"'{key.text}' was already given{spelling} on line {first.location.line}"
+    return Diagnostic("repeated-key", message, "keep one of the two, or rename one", key.location)

@@ -1,0 +1,154 @@
+"""The dynamics: flows, or equations with their overrides."""
+
+import re
+from dataclasses import replace
+
+from episym.errors import Diagnostic, SpecError, did_you_mean
+from episym.spec import keys, limits
+from episym.spec.expansion import expander, locator
+from episym.spec.naming import canonical
+from episym.spec.parser import Parser
+from episym.spec.printer import print_expression
+from episym.spec.reading import Fields, Reader, flag, items, missing, required, scalar, wrong_shape
+from episym.spec.records import Equation, Flow, Override
+from episym.spec.source import Items, Scalar, Value
+from episym.spec.stages import Exit
+from episym.spec.tree import ZERO, Indexed, Sum
+
+_DERIVATIVE = re.compile(r"(?:d|∂)\s*(.+?)\s*/\s*(?:d|∂)t|d/dt\s*(.+)|(.+?)['′’](?:\(t\))?")
+
+
+class Flows:
+    def __init__(self, reader: Reader, value: Value | None) -> None:
+        self.reader, self.scope = reader, reader.scope
+        self.flat: list[Exit] = []
+        self.written: list[Flow] = []
+        for fields, item in reader.records(value, keys.FLOW, "a flow"):
+            with reader.problems.caught():
+                self._check_keys(fields, item)
+                for source in items(fields.get("from")) or [None]:
+                    with reader.problems.caught():
+                        self._read(source, fields, item)
+
+    def _check_keys(self, fields: Fields, item: Value) -> None:
+        if "rate" in fields and "per_capita" in fields:
+            hint = "keep 'rate' for the whole flow, or 'per_capita' for one that is multiplied by its source"
+            raise SpecError(Diagnostic("conflicting-keys", "a flow has one rate", hint, item.location))
+        if "rate" not in fields and "per_capita" not in fields:
+            raise missing(fields, "this flow has no rate", "add 'rate:' or 'per_capita:'", item)
+        if not items(fields.get("from")):
+            if "to" not in fields:
+                raise missing(
+                    fields, "this flow has no source and no destination", "add 'from:' or 'to:'", item
+                )
+            for key in ("per_capita", "move", "from_stage"):
+                if key in fields:
+                    hint = "add 'from:'" + ", or give the whole flow as 'rate:'" * (key == "per_capita")
+                    raise missing(fields, f"'{key}' needs a source", hint, item)
+        if isinstance(fields.get("to"), Items):
+            raise wrong_shape(
+                fields["to"], "one destination", "write a flow for each, with its share of the rate"
+            )
+
+    def _read(self, origin: Value | None, fields: Fields, item: Value) -> None:
+        reader, scope = self.reader, self.scope
+        bound: dict[str, str] = {}
+        source = reader.attempt(reader.reference, origin, bound, "compartment")
+        target = reader.attempt(reader.reference, fields.get("to"), bound, "compartment")
+        sound = (source is None) == (origin is None) and (target is None) == ("to" not in fields)
+        if sound and source and "move" in fields:
+            target = self._moved(target or source, fields["move"], bound)
+        if not sound and scope.strata:  # which indices are in force is not known
+            return
+        given = scalar(fields.get("rate") or fields["per_capita"], "an expression")
+        flow = Flow(
+            source=source and _text(source),
+            target=target and _text(target),
+            rate=Parser(given, scope, bound).parse(),
+            per_capita="per_capita" in fields,
+            new_infection=reader.attempt(flag, fields.get("new_infection")),
+            description=reader.text(fields.get("description")),
+            location=item.location,
+        )
+        if source and source == target:
+            message = f"this flow goes from {flow.source} to itself, so it changes nothing"
+            hint = "for births, leave out 'from:' and give the whole rate; between groups, use 'move:'"
+            reader.problems.add(Diagnostic("self-flow", message, hint, item.location, "warning"))
+        self.written.append(flow)
+        moves = bool(source and target and source.name == target.name)
+        last = reader.attempt(_from_stage, fields.get("from_stage"))
+        if bound:
+            limits.within(len(self.flat) + scope.count(bound.values()), limits.FLOWS, "flows", item.location)
+        rate = expander(flow.rate, scope, bound, given)
+        start, end = (locator(each, scope)[0] if each else lambda labels: None for each in (source, target))
+        for labels in scope.assignments(bound):
+            if (node := rate(labels)) is ZERO:
+                continue
+            ends = start(labels), end(labels)
+            if ends[0] != ends[1] and (ends[0] is None, ends[1] is None) == (source is None, target is None):
+                if last is not None and ends[0] not in scope.stages:
+                    message = f"'from_stage' is for a source with stages, and {ends[0]} has none"
+                    raise SpecError(Diagnostic("conflicting-keys", message, "remove it", item.location))
+                self.flat.append(Exit(replace(flow, source=ends[0], target=ends[1], rate=node), last, moves))
+
+    def _moved(self, target: Indexed, moves: Value, bound: dict[str, str]) -> Indexed:
+        strata, indices = self.scope.families.get(target.name, ()), list(target.indices)
+        for key, value in self.reader.pairs(moves, "{age: age + 1}"):
+            if (stratum := canonical(key.text)) not in strata:
+                hint = did_you_mean(key.text, strata) or f"declare it as {target.name}[{key.text}]"
+                message = f"{target.name} has no stratum '{key.text}'"
+                raise SpecError(Diagnostic("unknown-stratum", message, hint, key.location))
+            indices[strata.index(stratum)] = scalar(value, "a label or an index").text
+        return Indexed(
+            target.name, self.scope.indices(target.name, ",".join(indices), bound, moves.location, True)
+        )
+
+
+def _text(end: Indexed) -> str:
+    return print_expression(end) if end.indices else end.name
+
+
+def _from_stage(value: Value) -> bool:
+    if not isinstance(value, Scalar) or value.text.lower() not in ("last", "each"):
+        raise wrong_shape(value, "last or each", "write one of the two")
+    return value.text.lower() == "last"
+
+
+def read_equations(reader: Reader, value: Value | None, derivatives: bool) -> dict[str, Equation]:
+    """Expressions by compartment. A later key that names fewer members replaces a whole family's."""
+    found: dict[str, Equation] = {}
+    breadth: dict[str, int] = {}
+    kinds = ("compartment",) if derivatives else ("compartment", "proportion")
+    for key, given in reader.pairs(value, "'S: expression', one on each line"):
+        with reader.problems.caught():
+            if derivatives and (form := _DERIVATIVE.fullmatch(key.text)):
+                key = replace(key, text=re.sub(r"^\((.*)\)$", r"\1", form[form.lastindex or 0]))
+            members = reader.assigned(key, given, *kinds)
+            for name, each in members.items():
+                if breadth.get(name) == len(members):
+                    raise SpecError(
+                        Diagnostic("repeated-key", f"{name} is given twice", "keep one", key.location)
+                    )
+                if len(members) < breadth.get(name, limits.NAMES):
+                    node, parser = required(each), each.parser
+                    starts = parser.term_starts if parser else []
+                    whole = parser and len(starts) == (len(node.terms) if isinstance(node, Sum) else 1)
+                    places = tuple(map(parser.scalar.at, starts)) if parser and whole else ()
+                    found[name], breadth[name] = Equation(node, each.origin.location, places), len(members)
+    return found
+
+
+def read_overrides(reader: Reader, value: Value | None) -> list[Override]:
+    found = []
+    for fields, item in reader.records(value, keys.NEW_INFECTION, "an entry of new_infections"):
+        with reader.problems.caught():
+            bound: dict[str, str] = {}
+            target = reader.reference(fields["to"], bound, "compartment") if "to" in fields else None
+            truth = reader.attempt(flag, fields.get("value")) is not False
+            term = Parser(scalar(fields["term"], "an expression"), reader.scope, bound).parse()
+            expand = expander(term, reader.scope, bound, item)
+            for labels in reader.scope.assignments(bound):
+                name = locator(target, reader.scope)[0](labels) if target else None
+                if name or not target:
+                    found.append(Override(expand(labels), truth, name, item.location))
+    return found

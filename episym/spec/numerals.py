@@ -1,0 +1,53 @@
+"""Numbers as they are typed: decimal commas, grouped thousands and per cents, all kept exact."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+
+from episym.errors import Diagnostic, Location, SpecError
+from episym.spec import limits
+
+_POWER = r"(?:[eE][-+]?[0-9]+)?(?: ?%)?"
+_SPACED = r"[0-9]{1,3}(?:[ _'’][0-9]{3}(?![0-9]))+"
+NUMBER = re.compile(rf"(?:(?:{_SPACED}|[0-9]+)(?:[.,][0-9]+)*\.?|\.[0-9]+){_POWER}")
+NUMBER_IN_LIST = re.compile(NUMBER.pattern.replace("[.,]", "[.]"))  # where a comma separates arguments
+_PARTS = re.compile(r"([0-9.,]+?)\.?(?:[eE]([-+]?[0-9]+))?(%?)")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*")
+
+
+def is_doubtful(text: str) -> bool:
+    """Whether its one mark may be a decimal mark or mark thousands, as in 1,000 and 1.000."""
+    return bool(_GROUPED.fullmatch(text)) and text.count(".") + text.count(",") == 1
+
+
+def decimal_mark(text: str) -> str:
+    """The decimal mark that a number proves its file to use, or ""."""
+    if is_doubtful(text) or not NUMBER.fullmatch(text):
+        return ""
+    marks = re.findall("[.,](?=[0-9])", text)
+    return "" if not marks else marks[-1] if marks.count(marks[-1]) == 1 else ".,".replace(marks[-1], "")
+
+
+def read_number(text: str, place: Callable[[], Location]) -> Decimal:
+    """A match of NUMBER, with the digits that it was printed to."""
+    if len(text) > limits.DIGITS:
+        limits.within(len(text), limits.DIGITS, "digits in a number", place(), "round it")
+    if "," in text and is_doubtful(text):
+        message = f"the comma in {text} may be a decimal mark, or may mark thousands"
+        hint = f"write {text.replace(',', '.')} or {text.replace(',', '')}"
+        raise SpecError(Diagnostic("ambiguous-comma", message, hint, place()))
+    parts = _PARTS.fullmatch(re.sub("[ _'’]", "", text))
+    assert parts
+    digits, exponent = parts[1], int(parts[2] or 0) - 2 * len(parts[3])
+    mark = decimal_mark(digits) or "."
+    whole, _, fraction = digits.partition(mark)
+    if not (re.fullmatch("[0-9]*", whole) or _GROUPED.fullmatch(whole)) or not f"0{fraction}".isdigit():
+        hint = "write it with one decimal point, and nothing between the thousands"
+        raise SpecError(Diagnostic("bad-number", f"{text} is not a number", hint, place()))
+    whole = re.sub("[.,]", "", whole)
+    if abs(exponent) < 10_000:
+        number = Decimal(f"{whole}.{fraction}e{exponent}")
+        if not number or abs(number.adjusted()) <= limits.EXPONENT:
+            return number
+    message = f"a number must be 0, or between 1e-{limits.EXPONENT} and 1e{limits.EXPONENT} in size"
+    raise SpecError(Diagnostic("number-too-large", message, "check the exponent", place()))

@@ -1,0 +1,362 @@
+"""Text to trees, against the declared names. Nothing is ever evaluated as Python."""
+
+import re
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+
+from episym.errors import Diagnostic, Location, SpecError, did_you_mean
+from episym.spec import limits
+from episym.spec.decoding import clean
+from episym.spec.magnitude import check_formula
+from episym.spec.naming import canonical
+from episym.spec.numerals import is_doubtful
+from episym.spec.scope import Bound, Scope
+from episym.spec.source import Scalar
+from episym.spec.tokens import Token, tokenize
+from episym.spec.tree import (
+    Builtin,
+    Call,
+    Indexed,
+    Name,
+    Negative,
+    Node,
+    Number,
+    Power,
+    Product,
+    SumOver,
+    total,
+)
+
+_UNARY = ("sqrt", "exp", "log", "sin", "cos", "tan", "tanh", "sinh", "cosh", "atan", "abs", "floor", "ceil")
+_FUNCTIONS = (*_UNARY, "log10", "log2", "min", "max", "pow", "piecewise", "sum")
+_SYNONYMS = {"ln": "log", "arctan": "atan", "ceiling": "ceil"}
+_COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+
+
+def parse_expression(text: str, names: Iterable[str]) -> Node:
+    """The tree of `text`, in which `names` are declared. Raises SpecError."""
+    return Parser(Scalar.alone(clean(text), "<expression>"), Scope(dict.fromkeys(names, "name"))).parse()
+
+
+def _is_condition(node: Node) -> bool:
+    return isinstance(node, Call) and node.function in (*_COMPARISONS, "and", "or", "not")
+
+
+class Parser:
+    """Recursive descent. A family gets all its indices here, so expanding it later cannot fail."""
+
+    def __init__(self, scalar: Scalar, scope: Scope, bound: Bound | None = None) -> None:
+        self.scalar, self.scope, self.bound = scalar, scope, dict(bound or {})
+        self.tokens = tokenize(scalar, lambda name: scope.find(name) in scope.families)
+        self.position = self.depth = 0
+        self.unknown: dict[str, Diagnostic] = {}
+        self.term_starts: list[int] = []  # of the outermost sum
+
+    def parse(self) -> Node:
+        try:
+            node = self.number(self.either)
+            if self.next.kind != "end":
+                raise self.unexpected()
+        except SpecError as error:
+            raise SpecError(*self.unknown.values(), *error.diagnostics) from None
+        if self.unknown:
+            raise SpecError(*self.unknown.values())
+        check_formula(node, self.scalar)
+        self.tree = node
+        return node
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.position]
+
+    def ahead(self, count: int) -> list[str]:
+        return [
+            t.text if t.kind == "name" else t.kind for t in self.tokens[self.position : self.position + count]
+        ]
+
+    def take(self, *kinds: str) -> Token | None:
+        token = self.tokens[self.position]
+        if token.kind not in kinds:
+            return None
+        self.position += 1
+        return token
+
+    def take_word(self, word: str) -> bool:
+        return self.next.text == word and bool(self.take("name"))
+
+    def at(self, token: Token) -> Location:
+        return self.scalar.at(token.start)
+
+    def error(self, message: str, hint: str, token: Token) -> SpecError:
+        return SpecError(Diagnostic("bad-expression", message, hint, self.at(token)))
+
+    def unexpected(self) -> SpecError:
+        """What follows a whole operand is no operator."""
+        token, before = self.next, self.tokens[self.position - 1]
+        if token.kind in ("name", "number", "√", *_CLOSERS):
+            return self.missing_operator(before, token)
+        if token.kind == ",":
+            return self.error("a comma cannot stand here", "write decimals with a point, as in 0.5", token)
+        return self.error(f"this '{token.text}' closes nothing", "remove it, or add the opening one", token)
+
+    def missing_operator(self, before: Token, token: Token) -> SpecError:
+        text, ends = self.scalar.text, ("name", "number", "indices", *_CLOSERS.values())
+        pieces = [
+            "*" + text[b.start : b.end]
+            if a.kind in ends and b.kind in ("name", "number", *_CLOSERS) and not self.function(a, b)
+            else text[a.end : b.end]
+            for a, b in zip(self.tokens[self.position - 1 :], self.tokens[self.position :])
+        ]
+        mended = " ".join((text[: before.end] + "".join(pieces)).split())
+        hint = f"write {mended}" if len(mended) < 90 else f"write {before.text}*{token.text}"
+        if before.kind == "number" and token.kind == "name" and not self.scope.find(token.text):
+            hint = "write * for a product; a unit goes under 'unit:'"
+        elif before.kind == token.kind == "number":
+            hint = "remove the space, or write * for a product"
+        elif before.kind == "name" and token.kind == "[":
+            hint += f", or declare {before.text} over a stratum, as {before.text}[...]"
+        elif before.kind == "name" and self.ahead(3) == ["(", "t", ")"]:
+            hint += f", or leave out (t): {before.text} does not vary in time"
+        message = f"there is no operator between '{before.text}' and '{token.text}'"
+        return SpecError(Diagnostic("missing-operator", message, hint, self.at(token)))
+
+    @staticmethod
+    def function(name: Token, after: Token) -> str:
+        function = _SYNONYMS.get(name.text.lower(), name.text.lower())
+        return function if function in _FUNCTIONS and after.kind in _CLOSERS else ""
+
+    def number(self, rule: Callable[[], Node]) -> Node:
+        start = self.next
+        return self.checked(rule(), start, condition=False)
+
+    def checked(self, node: Node, start: Token, condition: bool) -> Node:
+        if _is_condition(node) != condition:
+            message = "a condition is needed here" if condition else "a condition is not a number"
+            raise self.error(message, "write piecewise(value, condition, otherwise), as in t < 30", start)
+        return node
+
+    def nested(self, rule: Callable[[], Node]) -> Node:
+        self.depth += 1
+        if self.depth > limits.EXPRESSION_DEPTH:
+            what, hint = "levels of nesting in an expression", "name some parts under 'definitions'"
+            limits.within(self.depth, limits.EXPRESSION_DEPTH, what, self.at(self.next), hint)
+        node = rule()
+        self.depth -= 1
+        return node
+
+    def either(self, word: str = "or") -> Node:
+        parts = []
+        while not parts or self.take_word(word):
+            start = self.next
+            parts.append((self.either("and") if word == "or" else self.comparison(), start))
+        return Call(word, tuple(self.checked(*part, True) for part in parts)) if parts[1:] else parts[0][0]
+
+    def comparison(self) -> Node:
+        start = self.next
+        if start.text == "not" and ("not" not in self.scope.kinds or self.ahead(2) == ["not", "("]):
+            self.position += 1
+            return Call("not", (self.checked(self.nested(self.comparison), start, True),))
+        left, links = self.sum(), []
+        while sign := self.take(*_COMPARISONS):
+            right = self.number(self.sum)
+            links.append(Call(sign.kind, (self.checked(left, start, False), right)))
+            left = right
+        return Call("and", tuple(links)) if links[1:] else links[0] if links else left
+
+    def sum(self) -> Node:
+        terms: list[tuple[Node, Token]] = []
+        while (sign := self.take("+", "-")) or not terms:
+            start = sign if sign and not terms else self.next
+            term = self.product()
+            terms.append(
+                (Negative(self.checked(term, start, False)) if sign and sign.kind == "-" else term, start)
+            )
+        if not self.depth:
+            self.term_starts = [start.start for _, start in terms]
+        return total([self.checked(*term, False) for term in terms]) if terms[1:] else terms[0][0]
+
+    def product(self) -> Node:
+        start = self.next
+        factors, divisors = [self.power()], list[Node]()
+        while sign := self.take("*", "/"):
+            self.checked(factors[0], start, False)
+            (factors if sign.kind == "*" else divisors).append(self.number(self.power))
+        return Product(tuple(factors), tuple(divisors)) if factors[1:] or divisors else factors[0]
+
+    def power(self) -> Node:
+        start = self.next
+        if sign := self.take("+", "-", "√"):
+            operand = self.checked(self.nested(self.power), start, False)
+            return {"+": operand, "-": Negative(operand), "√": Call("sqrt", (operand,))}[sign.kind]
+        base = self.atom()
+        if not self.take("^"):
+            return base
+        return Power(self.checked(base, start, False), self.checked(self.nested(self.power), start, False))
+
+    def atom(self) -> Node:
+        if token := self.take("name"):
+            return self.call(token) if self.function(token, self.next) else self.name(token)
+        if token := self.take("number"):
+            if "," in token.text or is_doubtful(token.text):
+                self.scope.numerals.append((token.text, self.at(token)))
+            return Number(Fraction(token.value))
+        if token := self.take(*_CLOSERS):
+            node = self.nested(self.either)
+            self.close(token)
+            return node
+        place = f"before '{self.next.text}'" if self.next.text else "at the end"
+        raise self.error(f"a number or a name is missing {place}", "add it, or remove the sign", self.next)
+
+    def close(self, opener: Token) -> None:
+        closer = _CLOSERS[opener.kind]
+        if self.next.kind in ("end", *_CLOSERS.values()) and self.next.kind != closer:
+            raise self.error(f"this '{opener.text}' is never closed", f"add the '{closer}'", opener)
+        if not self.take(closer):
+            raise self.unexpected()
+
+    def name(self, token: Token) -> Node:
+        name = self.scope.find(token.text)
+        if token.text == "pi" and name == "π":
+            hint = "write π for the declared name, or 4*atan(1) for the constant"
+            raise self.error("'pi' may be the constant, or the π that this spec declares", hint, token)
+        if name is None:
+            if builtin := {"t": "t", "pi": "pi", "π": "pi"}.get(canonical(token.text)):
+                return Builtin(builtin)
+            return self.undeclared(token)
+        node: Node = Name(name)
+        if indices := self.take("indices"):
+            node = Indexed(name, self.scope.indices(name, indices.text, self.bound, self.at(indices)))
+        elif name in self.scope.families:
+            node = Indexed(name, self.scope.implied(name, self.bound, self.at(token)))
+        varies = self.scope.kinds[name] != "parameter" and "t" not in self.scope.kinds
+        if varies and self.next.kind == "(" and self.ahead(3) == ["(", "t", ")"]:
+            self.position += 3
+        return node
+
+    def undeclared(self, token: Token) -> Node:
+        typed, choices = token.text, self.scope.choices()
+        if self.next.kind == "(" and self.ahead(3) != ["(", "t", ")"]:
+            hint = did_you_mean(typed, _FUNCTIONS) or f"the functions are {', '.join(_FUNCTIONS)}"
+            raise SpecError(
+                Diagnostic("unknown-function", f"there is no function '{typed}'", hint, self.at(token))
+            )
+        if typed not in self.unknown and len(self.unknown) < limits.ERRORS:
+            hint = "write exp(x) for e^x" if typed == "e" and self.next.kind == "^" else ""
+            hint = hint or (f"write {typed}(x)" if typed in _FUNCTIONS else "")
+            hint = hint or _as_product(typed, self.scope) or did_you_mean(typed, choices)
+            hint = hint or "declare it under 'parameters', 'compartments' or 'definitions'"
+            self.unknown[typed] = Diagnostic(
+                "unknown-name", f"'{typed}' is not declared", hint, self.at(token)
+            )
+        if self.next.kind in ("(", "["):  # the rest of it would only draw a second error
+            self.position = min(self.closing(self.position) + 1, len(self.tokens) - 1)
+        return Name(typed)
+
+    def closing(self, opener: int) -> int:
+        depth = 0
+        for position in range(opener, len(self.tokens)):
+            kind = self.tokens[position].kind
+            depth += (kind in _CLOSERS) - (kind in _CLOSERS.values())
+            if not depth:
+                break
+        return position
+
+    def call(self, name: Token) -> Node:
+        function, opener = self.function(name, self.next), self.next
+        if function == "sum":
+            return self.sum_over(name)
+        self.position += 1
+        parts: list[tuple[Node, Token]] = []
+        tight = False
+        while not parts or (comma := self.take(",")):
+            start = self.next
+            tight |= bool(
+                parts and comma and re.match(r"\d,\d", self.scalar.text[comma.start - 1 : comma.end + 1])
+            )
+            parts.append((self.nested(self.either), start))
+        self.close(opener)
+        count = len(parts)
+        if tight and count > 2 and function != "piecewise":
+            message = (
+                f"a comma between digits in {function}(...) may be a decimal mark, or may part arguments"
+            )
+            hint = "write decimals with a point, and put a space after the commas between arguments"
+            raise SpecError(Diagnostic("ambiguous-comma", message, hint, self.at(name)))
+        needs, fits = {
+            "min": ("two or more arguments", count > 1),
+            "max": ("two or more arguments", count > 1),
+            "pow": ("two arguments", count == 2),
+            "piecewise": ("pairs of a value and a condition, and then a last value", count > 1 and count % 2),
+        }.get(function, ("one argument", count == 1))
+        if not fits:
+            hint = (
+                f"for a product, write {name.text}*(...)"
+                if self.scope.find(name.text)
+                else "check the commas"
+            )
+            raise self.error(f"{function} takes {needs}", hint, name)
+        arguments = tuple(
+            self.checked(*p, function == "piecewise" and i % 2 == 1) for i, p in enumerate(parts)
+        )
+        if function in ("log10", "log2"):
+            return Product((Call("log", arguments),), (Call("log", (Number(Fraction(function[3:])),)),))
+        return Power(*arguments) if function == "pow" else Call(function, arguments)
+
+    def sum_over(self, name: Token) -> Node:
+        """`sum(b in age, x)`, `sum(b, x)`, `sum(age, x)`, or `sum(x)` over the strata of x."""
+        opener, inside = self.next, self.tokens[self.position + 1 : self.closing(self.position)]
+        self.position += 1
+        indices: dict[str, str] = {}
+        while self.next.kind == "name" and self.ahead(2)[1] in (",", "in"):
+            index = self.next
+            self.position += 1
+            stated = self.take("name") if self.take_word("in") else None
+            rest = self.scalar.text[index.end : inside[-1].end]
+            stratum = canonical(stated.text) if stated else self.scope.stratum_of(canonical(index.text), rest)
+            indices[canonical(index.text)] = self.scope.check_index(index.text, stratum, self.at(index))
+            if not self.take(","):
+                raise self.error("a comma is missing here", "write sum(b in age, ...)", self.next)
+        outer = self.bound
+        if indices:
+            self.bound = {
+                index: stratum for index, stratum in outer.items() if index not in indices
+            } | indices
+        else:
+            bare = [
+                a.text
+                for a, b in zip(inside, [*inside[1:], name])
+                if a.kind == "name" and b.kind != "indices"
+            ]
+            indices = {
+                s: s for text in bare for s in self.scope.families.get(self.scope.find(text) or "", ())
+            }
+            if not indices or (len(indices) > 1 and not indices.keys().isdisjoint(outer.values())):
+                example = next(iter(self.scope.strata), "age")
+                raise self.error(
+                    "this sum does not say what it runs over", f"write sum({example}, ...)", name
+                )
+            self.bound = {
+                index: stratum for index, stratum in outer.items() if stratum not in indices
+            } | indices
+            if not indices.keys().isdisjoint(outer) and any(t.kind == "indices" for t in inside):
+                raise self.error(
+                    "this sum does not say which index it runs over", "write sum(b in age, ...)", name
+                )
+        start = self.next
+        node = self.checked(self.nested(self.either), start, False)
+        self.bound = outer
+        self.close(opener)
+        for each, stratum in reversed(indices.items()):
+            node = SumOver(each, stratum, node)
+        return node
+
+
+def _as_product(typed: str, scope: Scope) -> str:
+    """The hint for `βSI`: declared names that were run together."""
+    splits: dict[int, list[str]] = {0: []}
+    for end in range(1, min(len(typed), 40) + 1):
+        start = next((s for s in splits if scope.find(typed[s:end])), None)
+        if start is not None:
+            splits[end] = [*splits[start], typed[start:end]]
+    return f"for a product, write {'*'.join(splits[len(typed)])}" if len(typed) in splits else ""

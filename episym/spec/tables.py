@@ -1,0 +1,243 @@
+"""Vectors and matrices from CSV files as spreadsheets save them. Every entry is found by its labels."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from itertools import islice, product
+from pathlib import Path
+from typing import NamedTuple
+
+from episym.errors import Diagnostic, Location, SpecError, did_you_mean
+from episym.spec.decoding import clean, read_text
+from episym.spec.naming import label_key
+from episym.spec.numerals import decimal_mark, is_doubtful
+from episym.spec.parser import Parser
+from episym.spec.scope import Scope
+from episym.spec.source import Problems, Scalar
+from episym.spec.tokens import plain_signs
+from episym.spec.tree import Node, Number
+
+_SIMPLE = re.compile(r"([0-9]{1,20})(?:\.([0-9]{1,30}))?")
+_NUMERIC = re.compile(r"[-+−]?[.,]?[0-9][0-9., ]*(?:[eE][-+]?[0-9]+)?%?")
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]  # without the empty ones at the end
+
+
+_Entry = tuple[tuple[str, ...], _Row, int]  # the labels, and where the value stands
+
+
+def names_table(text: str) -> bool:
+    return text.lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods"))
+
+
+def read_table(path: Scalar, scope: Scope, strata: Sequence[str], column: str, name: str) -> list[Node]:
+    """The values in the order of the labels. `column`, or else `name`, chooses among several columns."""
+    table = _Table(path, scope, strata)
+    entries = table.entries(column, name)
+    order = list(product(*(scope.strata[stratum].labels for stratum in strata)))
+    if missing := list(islice((labels for labels in order if labels not in entries), 4)):
+        listed = "; ".join(", ".join(labels) for labels in missing[:3]) + "; ..." * (len(missing) > 3)
+        raise SpecError(
+            Diagnostic("bad-table", f"{path.text} has no value for {listed}", "add it", path.location)
+        )
+    return table.numbers([entries[labels] for labels in order])
+
+
+def _resolve(path: Scalar, folder: Path) -> Path:
+    file = folder / path.text.replace("\\", "/")
+    with suppress(OSError, ValueError, RuntimeError):
+        if file.resolve().is_relative_to(folder.resolve()) and (file.is_file() or not file.exists()):
+            return file
+    message = f"'{path.text}' is not a file in the spec's folder or below it"
+    hint = "copy it there, and give its path from the spec"
+    raise SpecError(Diagnostic("outside-folder", message, hint, path.location))
+
+
+class _Table:
+    def __init__(self, path: Scalar, scope: Scope, strata: Sequence[str]) -> None:
+        self.path, self.scope, self.strata = path, scope, strata
+        self.file = _resolve(path, scope.folder)
+        self.text = clean(read_text(self.file, path.location)[0])
+        self.lines = self.text.split("\n")
+        self.delimiter = max(",;\t|", key=self._labels_seen)
+        self.rows = list(self._rows(self.delimiter))
+
+    def _rows(self, delimiter: str) -> Iterator[_Row]:
+        reader = csv.reader(io.StringIO(self.text), delimiter=delimiter, skipinitialspace=True)
+        with suppress(csv.Error):  # what it did not read is then reported as missing
+            for row in reader:
+                # Spreadsheets keep a label such as 5-9 from becoming a date by writing '5-9 or ="5-9".
+                cells = [
+                    cell.strip() if "'" not in cell and "=" not in cell else _plain(cell) for cell in row
+                ]
+                while cells and not cells[-1]:
+                    cells.pop()
+                if (sum(map(bool, cells[:50])) > 1 and not cells[0].startswith("#")) or self._is_label(cells):
+                    yield _Row(reader.line_num, cells)
+
+    def _is_label(self, cells: Sequence[str]) -> bool:
+        return any(self.scope.strata[stratum].find(cell) for stratum in self.strata for cell in cells)
+
+    def _labels_seen(self, delimiter: str) -> int:
+        rows = islice(self._rows(delimiter), 30)
+        return sum(self._is_label([cell]) for row in rows for cell in row.cells[:30])
+
+    def at(self, row: _Row, column: int) -> Location:
+        line, position = self.lines[row.line - 1], 0
+        for cell in row.cells[:column]:
+            position = line.find(
+                self.delimiter, max(line.find(cell, position), position) + len(cell)
+            ) + 1 or len(line)
+        return Location(str(self.file), row.line, position + 1, line)
+
+    def error(self, message: str, hint: str, row: _Row, column: int) -> SpecError:
+        return SpecError(Diagnostic("bad-table", message, hint, self.at(row, column)))
+
+    def label(self, stratum: str, row: _Row, column: int) -> str:
+        text = row.cells[column] if 0 <= column < len(row.cells) else ""
+        if label := self.scope.strata[stratum].find(text):
+            return label
+        hint = self.scope.strata[stratum].hint(text)
+        if re.fullmatch(r"\d+[-/. ][^\W\d]{3}\.?|[^\W\d]{3}[-/. ]\d+|\d+[-/.]\d+[-/.]\d+", text):
+            hint = "a spreadsheet may have made a date of it: format the cells as text, and type it again"
+        raise self.error(f"'{text}' is not a label of {stratum}", hint, row, max(column, 0))
+
+    def entries(self, column: str, name: str) -> dict[tuple[str, ...], tuple[_Row, int]]:
+        first = next((i for i, row in enumerate(self.rows) if self._is_label(row.cells)), None)
+        if first is None:
+            message = f"{self.path.text} holds no labels of {' or '.join(dict.fromkeys(self.strata))}"
+            hint = f"head the rows, and a matrix's columns, with them: {self.scope.strata[self.strata[0]].hint('')}"
+            raise SpecError(Diagnostic("bad-table", message, hint, self.path.location))
+        head = [cell for cell in self.rows[first].cells if cell]
+        across = self.scope.strata[self.strata[-1]]
+        wide = all(across.find(cell) or not _NUMERIC.fullmatch(cell) for cell in head[1:]) and across.find(
+            head[-1]
+        )
+        wide = wide or sum(map(bool, map(across.find, head))) > len(self.strata)
+        layouts = [self._wide(first, column or name)] if wide and len(self.strata) < 3 else []
+        errors = []
+        for layout in (
+            *layouts,
+            self._long(first, column, name),
+        ):  # labels that are numbers can look like either
+            try:
+                return self._collect(layout)
+            except SpecError as error:
+                errors.append(error)
+        raise errors[0]
+
+    def _collect(self, entries: Iterator[_Entry]) -> dict[tuple[str, ...], tuple[_Row, int]]:
+        found: dict[tuple[str, ...], tuple[_Row, int]] = {}
+        for labels, row, column in entries:
+            if labels in found:
+                message = f"{', '.join(labels)} was already given on line {found[labels][0].line}"
+                raise self.error(message, "keep one of the two", row, column)
+            found[labels] = row, column
+        return found
+
+    def _wide(self, first: int, name: str) -> Iterator[_Entry]:
+        """The last stratum's labels head the columns; a matrix has the first one's down its side."""
+        head, *body = self.rows[first:]
+        across = self.scope.strata[self.strata[-1]]
+        start = max(len(head.cells) - len(across.labels), 0)
+        start = min(start, next(i for i, cell in enumerate(head.cells) if self._is_label([cell])))
+        start = max(start, next(i for i, cell in enumerate(head.cells) if cell))
+        columns = [self.label(self.strata[-1], head, i) for i in range(start, len(head.cells))]
+        if len(self.strata) == 2:
+            start = start or 1  # R leaves out the corner
+        elif len(body) > 1:
+            body = [row for row in body if label_key(row.cells[0]) == label_key(name)] or body
+        for row in body:
+            side = [self.label(self.strata[0], row, start - 1)] if len(self.strata) == 2 else []
+            self._check_width(row, start + len(columns))
+            for i, label in enumerate(columns, start):
+                yield (*side, label), row, i
+
+    def _long(self, first: int, column: str, name: str) -> Iterator[_Entry]:
+        """A row for each entry: a column of labels for each stratum, and one or more of values."""
+        while first and any(map(_NUMERIC.fullmatch, self.rows[first - 1].cells[1:])):
+            if len(self.rows[first - 1].cells) != len(self.rows[first].cells) or first == 1:
+                break
+            first -= 1  # a row of values, whose label is wrong
+        body = self.rows[first:]
+        head = [label_key(cell) for cell in self.rows[first - 1].cells] if first else []
+        width = len(head) if len(head) > len(self.strata) else min(len(row.cells) for row in body)
+        free = [i for i in range(width) if any(row.cells[i : i + 1] != [""] for row in body)]
+        places = []
+        for stratum in self.strata:
+            find = self.scope.strata[stratum].find
+            scores = {i: sum(bool(find("".join(row.cells[i : i + 1]))) for row in body) for i in free}
+            named = [i for i in free if head[i : i + 1] == [label_key(stratum)]]
+            places.append(max(named or free or [0], key=lambda i: scores.get(i, 0)))
+            free = [i for i in free if i != places[-1]]
+        value = self._value_column(first, free, column, name) if free else width
+        for row in body:
+            labels = tuple(self.label(stratum, row, i) for stratum, i in zip(self.strata, places))
+            self._check_width(row, max(width, value + 1))
+            yield labels, row, value
+
+    def _value_column(self, first: int, free: list[int], column: str, name: str) -> int:
+        head = self.rows[first - 1].cells if first else []
+        titles = {head[i]: i for i in free if i < len(head) and head[i]}
+        named = [i for i in free if i < len(head) and label_key(head[i]) == label_key(column or name)]
+        cells = self.rows[first].cells
+        numeric = [i for i in titles.values() if _NUMERIC.fullmatch("".join(cells[i : i + 1]))]
+        for candidates in (named,) if column else (named, free, numeric):
+            if len(candidates) == 1:
+                return candidates[0]
+        problem = f"has no single column '{column}'" if column else "has several columns of values"
+        hint = did_you_mean(column, titles) or f"choose one with 'column:', from {', '.join(titles)}"
+        hint = hint if titles else "give the columns headings, and choose one with 'column:'"
+        raise SpecError(Diagnostic("bad-table", f"{self.path.text} {problem}", hint, self.path.location))
+
+    def _check_width(self, row: _Row, width: int) -> None:
+        if len(row.cells) > width:
+            hint = "remove it; if it is the end of a number with a decimal comma, write that with a point"
+            raise self.error("this cell is under no heading", hint, row, width)
+
+    def numbers(self, places: list[tuple[_Row, int]]) -> list[Node]:
+        texts = [row.cells[column] if column < len(row.cells) else "" for row, column in places]
+        distinct = dict(zip(reversed(texts), reversed(places)))
+        marks = {decimal_mark(plain_signs(text).lstrip("+-")) for text in distinct} - {""}
+        if not marks and self.delimiter == "," and not any("," in text for text in distinct):
+            marks = {"."}
+        problems, nodes = Problems(), {}
+        for text, place in distinct.items():
+            try:
+                nodes[text] = self._number(text, marks)
+            except SpecError as error:
+                problems.add(
+                    *(Diagnostic("bad-table", d.message, d.hint, self.at(*place)) for d in error.diagnostics)
+                )
+        problems.settle()
+        return [nodes[text] for text in texts]
+
+    def _number(self, text: str, marks: set[str]) -> Node:
+        if is_doubtful(text.lstrip("+-−")):  # 1,234 is read by the decimal mark that the other numbers show
+            mark = text[-4]
+            if marks == {mark}:
+                text = text.replace(",", ".")
+            elif (marks, self.delimiter) in (({"."}, ","), ({","}, ";")):
+                text = text.replace(mark, "")
+            else:
+                message = f"the mark in {text} may be a decimal mark, or may mark thousands"
+                raise SpecError(
+                    Diagnostic("bad-table", message, f"write {text}0 or {text.replace(mark, '')}")
+                )
+        if simple := _SIMPLE.fullmatch(text):
+            fraction = simple[2] or ""
+            return Number(Fraction(int(simple[1] + fraction), 10 ** len(fraction)))
+        if not any(character.isdigit() for character in text):
+            message = f"'{text}' is not a number" if text else "this cell is empty"
+            raise SpecError(Diagnostic("bad-table", message, "give every entry a number; write 0 for none"))
+        return Parser(Scalar.alone(text, ""), Scope()).parse()
+
+
+def _plain(cell: str) -> str:
+    return re.sub(r"""^=?["']|["']$""", "", cell.strip())

@@ -1,0 +1,105 @@
+"""An expression's text as tokens, whichever of the usual signs it was typed with."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from decimal import Decimal
+from typing import NamedTuple
+
+from episym.errors import Diagnostic, SpecError
+from episym.spec.naming import NAME, SUPERSCRIPTS
+from episym.spec.numerals import NUMBER, NUMBER_IN_LIST, read_number
+from episym.spec.source import Scalar
+
+# One character for one, so that offsets hold.
+_SIGNS = (
+    {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+    | dict.fromkeys(map(ord, "−–—‐‑‒﹣"), ord("-"))
+    | dict.fromkeys(map(ord, "×·⋅∙•∗✕⨯"), ord("*"))
+    | dict.fromkeys(map(ord, "÷∕⁄"), ord("/"))
+    | dict.fromkeys(map(ord, "ˆ∧"), ord("^"))
+)
+_SPELLINGS = {"**": "^", ".*": "*", "./": "/", ".^": "^", "≤": "<=", "≥": ">=", "≠": "!="}
+_TOKEN = re.compile(
+    rf"(?P<space>\s+)|(?P<name>{NAME})|(?P<raised>[{SUPERSCRIPTS}]+)|(?P<number>\.?[0-9])"
+    r"|(?P<sign>\*\*|\.[*/^]|[<>=!]=|[-+*/^()\[\]{},<>≤≥≠√])"
+)
+_TIMES_TEN = re.compile(rf"\s*[xX](?=\s*10\s*(?:\^|\*\*|-[0-9]|[{SUPERSCRIPTS}]))")
+_LOST_POWER = re.compile(r"(?:^|[0-9]\s*[*xX]\s*)(10-([0-9]+))(?![\w.])")
+_LISTS = ("min", "max", "piecewise", "pow")
+_MENDS = {
+    "=": "give only the right-hand side; in a condition, write ==",
+    "\\": "write names and operations plainly, as in beta*S/N; LaTeX goes under 'latex:'",
+    "|": "write abs(x)",
+    "%": "a per cent sign can only follow a number",
+    ";": "separate arguments with commas",
+    "#": "put a space before the # of a comment",
+    ":": "YAML needs a space after a colon",
+}
+
+
+class Token(NamedTuple):
+    kind: str  # "name", "number", "indices", "end", or the sign itself
+    text: str
+    start: int
+    end: int
+    value: Decimal = Decimal(0)
+
+
+def plain_signs(text: str) -> str:
+    return text if text.isascii() else text.translate(_SIGNS)
+
+
+def tokenize(scalar: Scalar, is_family: Callable[[str], bool]) -> list[Token]:
+    text = plain_signs(scalar.text)
+    _refuse_doubtful(scalar, text)
+    tokens: list[Token] = []
+    calls = [""]  # for each open bracket, the name before it
+    position = 0
+    while position < len(text):
+        start, match = position, _TOKEN.match(text, position)
+        if match is None:
+            character = text[start]
+            message = f"{character!r} ({unicodedata.name(character, 'no name').lower()}) cannot stand here"
+            hint = _MENDS.get(character, "the operations are + - * / ^ and parentheses")
+            raise SpecError(Diagnostic("bad-character", message, hint, scalar.at(start)))
+        kind, typed, position = match.lastgroup, match[0], match.end()
+        before = tokens[-1].text if tokens and tokens[-1].kind == "name" else ""
+        if kind == "name":
+            tokens.append(Token("name", typed, start, position))
+        elif kind == "number":
+            number = (NUMBER_IN_LIST if calls[-1].lower() in _LISTS else NUMBER).match(text, start)
+            assert number
+            position = number.end()
+            value = read_number(number[0], lambda: scalar.at(start))  # noqa: B023
+            tokens.append(Token("number", number[0], start, position, value))
+            if times := _TIMES_TEN.match(text, position):
+                position = times.end()
+                tokens.append(Token("*", "x", position - 1, position))
+        elif kind == "raised":
+            plain = Scalar(scalar.source, scalar.start, unicodedata.normalize("NFKC", typed))
+            inner = [token._replace(start=start, end=position) for token in tokenize(plain, is_family)[:-1]]
+            hat, left, right = (Token(sign, typed, start, position) for sign in "^()")
+            tokens += [hat, left, *inner, right]
+        elif typed == "[" and before and is_family(before) and (close := text.find("]", start)) > 0:
+            position = close + 1
+            tokens.append(Token("indices", text[start + 1 : close], start, position))
+        elif kind == "sign":
+            tokens.append(Token(_SPELLINGS.get(typed, typed), typed, start, position))
+            if typed in "([{":
+                calls.append(before)
+            elif typed in ")]}" and len(calls) > 1:
+                calls.pop()
+    return [*tokens, Token("end", "", len(text), len(text))]
+
+
+def _refuse_doubtful(scalar: Scalar, text: str) -> None:
+    """What would parse, but most likely not as it was meant."""
+    if lost := _LOST_POWER.search(text):
+        message = f"'{lost[1]}' looks like a power of ten that lost its superscript"
+        hint = f"write 10^-{lost[2]}, or 10 - {lost[2]} for a difference"
+        raise SpecError(Diagnostic("ambiguous-number", message, hint, scalar.at(lost.start(1))))
+    if dot := re.search(r"^[0-9]+·[0-9]+$|(?<![\w.,])0·[0-9]+|(?<![\w.,])[0-9]+·0[0-9]+", scalar.text):
+        message = f"the raised dot in {dot[0]} may be a decimal mark, or may multiply"
+        hint = f"write {dot[0].replace('·', '.')} or {dot[0].replace('·', '*')}"
+        raise SpecError(Diagnostic("ambiguous-number", message, hint, scalar.at(dot.start())))
