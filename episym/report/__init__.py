@@ -1,0 +1,89 @@
+"""The LaTeX report, and results as mathematics in Jupyter."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from episym.errors import Diagnostic, EpisymError, Location
+from episym.files import write_file
+from episym.report.pdf import compile_pdf, find_tex
+from episym.report.sections import SECTIONS, choose
+
+if TYPE_CHECKING:
+    from episym.analysis.derivation import Derivation
+
+__all__ = ["SECTIONS", "Report", "report", "write_report"]
+WIDTH = 150.0  # of the text, in millimetres
+
+
+@dataclass(frozen=True)
+class Report:
+    """The files that were written."""
+
+    tex: Path
+    fragments: Mapping[str, Path]  # by section, and "preamble"
+    zip: Path
+    pdf: Path | None  # None when it was not asked for, or there is no TeX
+
+
+def write_report(derivation: Derivation, folder: Path) -> Path:
+    """Only folder/report.tex, which needs no other file."""
+    from episym.report.document import Document
+
+    return write_file(folder / "report.tex", Document(derivation, SECTIONS, WIDTH).whole())
+
+
+def check_options(width: float, template: Path | None) -> None:
+    if not 80 <= width <= 190:
+        hint = "give the width of the text in millimetres, from 80 to 190"
+        raise EpisymError(Diagnostic("bad-width", f"a report cannot be {width:g} mm wide", hint))
+    if template is not None and not template.is_file():
+        place = Location(str(template))
+        raise EpisymError(
+            Diagnostic("no-template", "there is no such template file", "check the path", place)
+        )
+
+
+def report(
+    model: Derivation,
+    folder: str | PathLike[str],
+    *,
+    sections: Iterable[str] | None = None,
+    without: Iterable[str] | None = None,
+    template: str | PathLike[str] | None = None,
+    width: float = WIDTH,
+    pdf: bool = True,
+) -> Report:
+    """Write report.tex, fragments/*.tex, report.zip and, where there is TeX, report.pdf into `folder`.
+
+    `width` is that of the text in millimetres; formulas are broken to fit it.
+    """
+    from episym.report.document import Document
+
+    folder, own = Path(folder), None if template is None else Path(template).absolute()
+    check_options(width, own)
+    document = Document(model, choose(sections, without), width, own)
+    whole, parts = document.whole(), document.fragments()
+    sources = {"report.tex": whole} | {f"fragments/{name}.tex": tex for name, tex in parts.items()}
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as packed:
+        for name, tex in sources.items():
+            write_file(folder / name, tex)
+            entry = zipfile.ZipInfo(name)  # with no date, so that equal sources give an equal zip
+            entry.external_attr = 0o644 << 16
+            packed.writestr(entry, tex, zipfile.ZIP_DEFLATED)
+    zipped = write_file(folder / "report.zip", archive.getvalue())
+    engine = find_tex() if pdf else None
+    fragments = {name: folder / "fragments" / f"{name}.tex" for name in parts}
+    return Report(
+        folder / "report.tex",
+        fragments,
+        zipped,
+        compile_pdf(folder / "report.tex", engine) if engine else None,
+    )

@@ -1,0 +1,196 @@
+"""Results chosen and ordered for the templates: rows for displays and tables. No mathematics is done."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from sympy import Add, Expr, Max, Pow, S, Symbol
+
+from episym.notation.latex import Product, number
+from episym.notation.symbols import marked, subscripted
+from episym.report.maths import Typesetter
+from episym.report.prose import equilibrium_latex
+from episym.report.scope import Entry
+from episym.report.text import Tex
+from episym.results.base import Quantity
+from episym.results.equilibria import Equilibrium
+from episym.results.stability import Factor
+from episym.results.structure import ConservationLaw, Population
+from episym.results.threshold import Component
+
+_MOST_COORDINATES = 40
+
+
+@dataclass
+class Coordinates:
+    rows: list[list] = field(default_factory=list)
+    zero: list[Symbol] = field(default_factory=list)
+    missing: list[tuple[str, list[Symbol]]] = field(default_factory=list)  # by reason
+
+
+@dataclass
+class Listing:
+    head: list
+    rows: list[list]
+    cut: bool = False
+
+
+@dataclass
+class Spectrum:
+    product: Expr | None
+    negative: list[tuple[Expr, int]]  # eigenvalues that are negative at sight, with their multiplicities
+    others: list[tuple[Factor, Expr | None]]
+
+
+def approx(value: float | None, digits: int = 5) -> str:
+    """To follow a formula or a name."""
+    if value is None:
+        return ""
+    exact = float(f"{value:.{digits}g}") == float(f"{value:.13g}")
+    return ("= " if exact else r"\approx ") + number(value, digits)
+
+
+def equation(name: Entry | str, quantity: Quantity) -> list:
+    """`name = formula ≈ value`, or as much of it as there is."""
+    row: list = [name] if quantity.short is None else [name, "=", quantity]
+    if quantity.value is not None and not (quantity.short is not None and quantity.short.is_Integer):
+        row.append(approx(quantity.value))
+    return row
+
+
+def by_reason(results: Iterable[Any], attribute: str = "") -> list[tuple[str, list]]:
+    groups: dict[str, list] = {}
+    for result in results:
+        if reason := (getattr(result, attribute) if attribute else result).reason:
+            groups.setdefault(reason, []).append(result)
+    return list(groups.items())
+
+
+def complex_number(value: complex) -> Tex:
+    imaginary = rf" \pm {number(abs(value.imag), 3)}\,\mathrm{{i}}" if value.imag else ""
+    return Tex(f"${number(value.real, 3 if imaginary else 4)}{imaginary}$")
+
+
+class Contents:
+    """Each public method is a function in the templates."""
+
+    def __init__(self, maths: Typesetter) -> None:
+        self._maths, self._scope = maths, maths.scope
+
+    def derivative(self, of: Symbol) -> str:
+        time = self._scope.tex(self._scope.time)
+        return rf"\frac{{\mathrm{{d}}{self._maths.flat([of])}}}{{\mathrm{{d}}{time}}}"
+
+    def vector(self, states: Sequence[Symbol]) -> Tex:
+        return Tex("$(" + r",\allowbreak ".join(map(self._scope.tex, states)) + ")$")
+
+    def total(self, population: Population) -> Symbol:
+        symbol = population.symbol
+        if len(population.compartments) > 1 and not self._scope.entry(symbol):
+            self._scope.keep(symbol, self._scope.symbols[symbol.name], Add(*population.compartments))
+        return symbol
+
+    def conservation(self, law: ConservationLaw) -> list:
+        self._scope.learn([law.named] if law.named else [])
+        if entry := self._scope.current.get(law.total):
+            self._maths.define(entry)
+        return [Add(*(weight * x for x, weight in law.weights.items())), "=", law.total]
+
+    def coordinates(self, state: Mapping[Symbol, Quantity], role: str) -> Coordinates:
+        found, missing = Coordinates(), {}
+        for x, quantity in state.items():
+            self._scope.learn(quantity.where)
+            own = next((n for n in quantity.where if n.symbol == quantity.short and n.of == x), None)
+            if own is not None:  # "S^0 = S^0" says nothing
+                quantity = Quantity(
+                    short=own.short, where=quantity.where, value=quantity.value, reason=quantity.reason
+                )
+            name = self._scope.at_equilibrium(x, role) if role else self._scope.tex(x)
+            if quantity.short == 0 or (quantity.short is None and quantity.value == 0):
+                found.zero.append(x)
+            elif quantity.short is not None:
+                found.rows.append([name, "=", quantity])
+            elif quantity.value is not None:
+                found.rows.append(equation(name, quantity))
+            elif quantity.reason:
+                missing.setdefault(quantity.reason, []).append(x)
+        found.missing = list(missing.items())
+        return found
+
+    def largest(self, components: Sequence[Component]) -> Expr:
+        return Max(*(Symbol(c.name) for c in components), evaluate=False)
+
+    def power(self, name: Entry, exponent: int) -> str:
+        return marked(name.tex, str(exponent))
+
+    def critical(self, parameter: Symbol) -> str:
+        return marked(self._scope.tex(parameter), r"\mathrm{c}")
+
+    def invasion(self, component: str, label: str) -> str:
+        return f"{self._scope.reproduction(component).tex}({equilibrium_latex(label)})"
+
+    def entries(self, name: str, vector: Mapping[Symbol, Quantity]) -> list[list]:
+        known = {x: q for x, q in vector.items() if (q.value if q.short is None else q.short)}
+        return [
+            [subscripted(name, self._scope.tex(x)), *(["=", q] if q.short is not None else [approx(q.value)])]
+            for x, q in known.items()
+        ]
+
+    def equilibrium_table(self, points: Sequence[Equilibrium]) -> Listing:
+        labels, seen = Counter(point.label for point in points), Counter[str]()
+        head: list = [""]
+        for point in points:
+            seen[point.label] += 1
+            letter = "abcdefghij"[seen[point.label] - 1] * (labels[point.label] > 1)
+            name = f"${equilibrium_latex(point.label)}$" if point.label else point.kind.replace("_", "-")
+            head.append(Tex(name + f"~({letter})" * bool(letter)))
+        states = [x for x in points[0].state if any(p.state[x].value is not None for p in points)]
+        rows: list[list] = [[x, *(p.state[x].value for p in points)] for x in states[:_MOST_COORDINATES]]
+        if len(states) > _MOST_COORDINATES:
+            rows.append([f"and {len(states) - _MOST_COORDINATES} more", *[Tex(r"$\vdots$")] * len(points)])
+        leading = [max(p.eigenvalues, key=lambda z: z.real, default=None) for p in points]
+        rows.append(
+            [Tex(r"\midrule Leading eigenvalue"), *(z is not None and complex_number(z) for z in leading)]
+        )
+        for name in dict.fromkeys(name for point in points for name in point.invasion):
+            title = Tex(f"Invasion number, ${self._scope.reproduction(name).tex}$")
+            rows.append([title, *(point.invasion.get(name) for point in points)])
+        verdicts = {True: "stable", False: "unstable", None: "undecided"}
+        return Listing(head, [*rows, ["Stability", *(verdicts[point.stable] for point in points)]])
+
+    def factored(self, factors: Sequence[Factor]) -> Spectrum:
+        """Equal factors become a power, and those that need no argument are set apart."""
+        counts: Counter = Counter()
+        first: dict[Any, Factor] = {}
+        for i, factor in enumerate(sorted(factors, key=lambda factor: factor.degree)):
+            key = self._maths.polynomial(factor.polynomial) if factor.polynomial else i
+            counts[key] += factor.multiplicity
+            first.setdefault(key, factor)
+        spectrum = Spectrum(None, [], [])
+        for key, factor in first.items():
+            proofs = [condition.proof for condition in factor.conditions]
+            at_sight = all(
+                p and p.status == "proved" and all(s.right is None for s in p.steps) for p in proofs
+            )
+            root = factor.polynomial.coefficients[-1].short if factor.polynomial else None
+            if factor.degree == 1 and root is not None and proofs and at_sight and _is_plain(root):
+                spectrum.negative.append((root, counts[key]))
+            else:
+                spectrum.others.append((factor, key if factor.polynomial else None))
+        if factors and all(factor.polynomial for factor in factors) and len(counts) <= 24:
+            powers = [key if n == 1 else Pow(key, n, evaluate=False) for key, n in counts.items()]
+            spectrum.product = powers[0] if len(powers) == 1 else Product(*powers)
+        return spectrum
+
+    def eigenvalue(self, pair: tuple[Expr, int]) -> Tex:
+        rate, times = pair
+        tex = self._maths.flat([Product(rate)])
+        return Tex(f"$-{tex}$" + {1: "", 2: " (twice)"}.get(times, f" ({times} times)"))
+
+
+def _is_plain(expr: Expr) -> bool:
+    """With no minus sign in it."""
+    return not any(n < 0 for part in Add.make_args(expr) for n in [part.as_coeff_Mul()[0]]) and not any(
+        term.as_coeff_Mul()[0] < S.Zero for add in expr.atoms(Add) for term in add.args
+    )

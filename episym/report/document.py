@@ -1,0 +1,231 @@
+"""A derivation as LaTeX: the whole document, or sections that stand alone."""
+
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from sympy import Basic, Symbol
+
+from episym.analysis.derivation import Derivation
+from episym.errors import Diagnostic, EpisymError, Location
+from episym.model.system import System
+from episym.notation.latex import number
+from episym.notation.latex_width import width
+from episym.report import contents, listings
+from episym.report.curves import simulations
+from episym.report.diagram.graph import Sketch, draw
+from episym.report.engine import environment, tidied
+from episym.report.maths import Typesetter
+from episym.report.matrices import matrices
+from episym.report.references import REFERENCES
+from episym.report.scope import Scope
+from episym.report.sections import OUTLINE, SECTIONS
+from episym.report.structured import Summary
+from episym.report.tables import tables
+from episym.report.text import Tex, escape, listed, spelled
+from episym.results.base import Condition, Named
+from episym.results.equilibria import Branch
+
+_EM = 3.515  # millimetres, at 10 pt
+
+
+class Document:
+    """One document's state: the names that it has defined, its labels and its citations."""
+
+    def __init__(
+        self, model: Derivation, chosen: Sequence[str], width: float, template: Path | None = None
+    ) -> None:
+        self.model, self.chosen, self.width, self.template = model, chosen, width, template
+        self.scope = Scope(model.system)
+        self.maths = Typesetter(
+            self.scope,
+            width / _EM,
+            model.system.name.replace("_", "-").encode("punycode").decode().rstrip("-") + ":",
+        )
+        self.summary = Summary(model.system, self.maths) if model.system.spec.written else None
+        self.cited: set[str] = set()
+        self._kept: dict[str, Any] = {}
+        self._own: str = ""  # the section that stands alone, if any
+        r0 = model.r0
+        for c in r0.components:
+            self.scope.reproduction(c.name)
+            self.scope.learn([*c.where, Named(Symbol(c.name), c.short, role="reproduction")])
+        self.r0 = self.scope.reproduction(r0.components[0].name if len(r0.components) == 1 else r0.name)
+        self.scope.alias(r0.name, self.r0)
+        self.scope.learn([Named(Symbol(r0.name), r0.short, role="reproduction")])
+
+    def printed(self, value: Any) -> Tex:
+        """What << value >> prints."""
+        if isinstance(value, jinja2.Undefined):
+            return Tex(str(value))  # an error, unless it is the missing `else` of an inline `if`
+        if value is None or value is False:
+            return Tex("")
+        if isinstance(value, str | int):
+            return escape(value)
+        if isinstance(value, float):
+            return Tex(f"${number(value)}$")
+        return (
+            self.maths.inline(value)
+            if isinstance(value, Basic) or hasattr(value, "__dataclass_fields__")
+            else escape(value)
+        )
+
+    def cite(self, key: str, named: bool = True) -> Tex:
+        self.cited.add(key)
+        source = REFERENCES[key]
+        if self._own:  # it must compile without the bibliography
+            return Tex(f"{source.short} ({source.year})" if named else f"({source.short}, {source.year})")
+        return Tex(f"{source.short}~" * named + rf"\cite{{{key}}}")
+
+    def conditions(self, conditions: Sequence[Condition], end: str = ".") -> Tex:
+        rows = [[condition] for condition in conditions]
+        if all(map(self.maths.is_short, rows)) and len(rows) <= 4:
+            inline = listed(self.maths.inline(*row) for row in rows)
+            return Tex(inline + self.maths.where(end))
+        return self.maths.display(rows, end=end, columns=3)
+
+    def _prose(self, way: Callable[[str], Tex], text: str | None, where: Iterable[Named] = ()) -> Tex:
+        self.scope.learn(where)
+        return way(text or "")
+
+    def _learn_root(self, branch: Branch) -> None:
+        assert branch.root is not None
+        polynomial = branch.root.polynomial
+        for quantity in (*polynomial.coefficients, *branch.state.values()):
+            self.scope.learn(quantity.where)
+        if entry := self.scope.current.get(polynomial.variable):
+            self.maths.define(entry)
+
+    def _in_counts(self, macro: Callable[..., Tex], counts: System, label: str) -> Tex:
+        with self.scope.of(counts):
+            return macro(counts, label)
+
+    def _diagram(self) -> Any:
+        system = self.model.system.counts or self.model.system
+        if self.summary:
+            return draw(self.summary.sketch(), self.maths)
+        with self.scope.of(system):
+            return draw(
+                Sketch(system.states, frozenset(system.infected), system.flows, system.definitions),
+                self.maths,
+            )
+
+    def _simulations(self) -> Any:
+        if "simulations" not in self._kept:
+            self._kept["simulations"] = simulations(self.model)
+        return self._kept["simulations"]
+
+    def _fits(self, expr: Basic) -> bool:
+        with self.maths.trying():
+            return width(self.maths.fitter().printer.write(expr)) < 0.8 * self.maths.room
+
+    def context(self) -> dict[str, Any]:
+        maths, prose, system = self.maths, self.maths.prose, self.model.system
+        found = {
+            name: getattr(helper, name)
+            for helper in (contents.Contents(maths), listings.Listings(self.model, maths, self.summary))
+            for name in vars(type(helper))
+            if name[0] != "_"
+        }
+        return found | {
+            "model": self.model,
+            "system": system,
+            "spec": system.spec,
+            "summary": self.summary,
+            "chosen": self.chosen,
+            "width": self.width,
+            "given": {*system.parameters},
+            "R0": self.r0,
+            "R": self.scope.reproduction,
+            "symbol": Symbol,
+            "name_of": lambda name: maths.flat([Symbol(name)]),
+            "enter": self.scope.enter,
+            "learn": self.scope.learn,
+            "learn_root": self._learn_root,
+            "in_counts": self._in_counts,
+            "printed": self.printed,
+            "m": maths.inline,
+            "flat": maths.flat,
+            "formula": maths.formula,
+            "display": maths.display,
+            "where": maths.where,
+            "conditions": self.conditions,
+            "matrices": partial(matrices, maths),
+            "cell": lambda expr, share: Tex(f"${maths.flat([expr], share * maths.room)}$"),
+            "fits": self._fits,
+            "tables": lambda head, rows, align: tables(
+                [*map(self.printed, head)], [[*map(self.printed, row)] for row in rows], align, maths.room
+            ),
+            "label": maths.label,
+            "ref": maths.ref,
+            "has": maths.labels.__contains__,
+            "cite": self.cite,
+            "references": lambda: {key: source for key, source in REFERENCES.items() if key in self.cited},
+            "sentence": partial(self._prose, prose.sentence),
+            "lead_in": partial(self._prose, prose.lead_in),
+            "clause": prose.clause,
+            "noun": prose.noun,
+            "spelled": spelled,
+            "approx": contents.approx,
+            "equation": contents.equation,
+            "by_reason": contents.by_reason,
+            "signed": listings.signed,
+            "diagram": self._diagram,
+            "simulations": self._simulations,
+        }
+
+    def _render(self, name: str, context: dict[str, Any]) -> Tex:
+        with _users_errors(self.template):
+            text = environment(self.template and self.template.parent).get_template(name).render(context)
+        return Tex(tidied(text + self.maths.leftover()))
+
+    def whole(self) -> str:
+        context = self.context()
+        sections = dict.fromkeys(SECTIONS, Tex(""))
+        if "r0" in self.chosen:
+            self.scope.defined |= {
+                self.r0,
+                *(self.scope.reproduction(c.name) for c in self.model.r0.components),
+            }
+        # The findings come first, but refer to the rest.
+        for name in sorted(self.chosen, key=lambda name: (name == "references", name == "findings")):
+            if name == "findings":
+                self.scope.defined = {entry for entry in self.scope.defined if entry.role == "reproduction"}
+            sections[name] = self._render(f"{name}.tex.j2", context)
+        outline = [
+            (heading, shown) for heading, names in OUTLINE if (shown := [n for n in names if sections[n]])
+        ]
+        name = self.template.name if self.template else "report.tex.j2"
+        return self._render(name, context | {"sections": sections, "outline": outline}) + "\n"
+
+    def fragments(self) -> dict[str, str]:
+        """Each defines its own names again, and refers to no other."""
+        context = self.context()
+        found = {"preamble": self._render("preamble.tex.j2", context)}
+        for name in self.chosen:
+            self._own = name
+            self.scope.defined.clear()
+            self.scope.explained.clear()
+            self.maths.labels.clear()
+            found[name] = self._render(f"{name}.tex.j2", context)
+        return {name: f"{tex}\n" for name, tex in found.items() if tex}
+
+
+@contextmanager
+def _users_errors(template: Path | None) -> Iterator[None]:
+    """A fault in a user's template is bad input, and has a line."""
+    try:
+        yield
+    except Exception as error:
+        folder = str(template.parent) if template else None
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.endswith(".py")]
+        own = [frame for frame in frames[-1:] if str(Path(frame.filename).parent) == folder]
+        if not template or not (own or isinstance(error, jinja2.TemplateError | UnicodeError)):
+            raise
+        place = Location(own[0].filename, own[0].lineno or 0) if own else Location(str(template))
+        hint = "write values as << value >> and statements as <% statement %>, in UTF-8; see docs/report.md"
+        raise EpisymError(Diagnostic("bad-template", f"the template fails: {error}", hint, place)) from error

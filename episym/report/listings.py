@@ -1,0 +1,254 @@
+"""The rows of the tables of compartments, parameters, thresholds, indices and claims."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from episym.algebra.point import Point
+from episym.analysis.derivation import Derivation
+from episym.model.expressions import Converter
+from episym.notation.latex import number
+from episym.notation.symbols import declared_latex, subscripted
+from episym.report.contents import Listing, equation
+from episym.report.curves import Simulations
+from episym.report.maths import Typesetter
+from episym.report.structured import Summary
+from episym.report.text import Tex, escape, listed
+from episym.results.base import Quantity
+from episym.results.claims import Verdict
+from episym.results.threshold import R0, Component, Threshold
+from episym.spec.records import Declared, Scenario
+
+_MOST_ROWS, _MOST_INDICES, _MOST_BARS, _MOST_THRESHOLDS = 200, 40, 16, 30
+
+
+@dataclass
+class Item:
+    symbol: Any
+    description: str
+    unit: str
+    value: Any
+    infected: bool = False
+    bounds: Any = ""
+    range: Any = ""
+
+
+@dataclass
+class Bar:
+    name: Symbol
+    value: Tex
+    length: float  # millimetres
+
+
+@dataclass
+class Chart:
+    name: Tex
+    bars: list[Bar]
+    cut: bool
+
+
+def signed(value: float, digits: int = 4) -> Tex:
+    return Tex(f"${'+' * (value > 0)}{number(value, digits)}$")
+
+
+def _interval(low: Fraction | None, high: Fraction | None) -> Tex:
+    if low is None or high is None:
+        one = low if high is None else high
+        return Tex("" if one is None else rf"$\{'ge' if high is None else 'le'} {number(float(one))}$")
+    return Tex(f"${number(float(low), 4)}$ to ${number(float(high), 4)}$")
+
+
+class Listings:
+    """Each public method is a function in the templates."""
+
+    def __init__(self, model: Derivation, maths: Typesetter, summary: Summary | None) -> None:
+        self._model, self._system, self._maths, self._summary = model, model.system, maths, summary
+        self._ranked: dict[int, list[tuple[Symbol, Quantity]]] = {}
+
+    @cached_property
+    def _given(self) -> Point:
+        return Point({**self._system.definitions, **self._system.values})
+
+    def given_value(self, expr: Expr | None) -> float | None:
+        return None if expr is None else self._given.get(expr)
+
+    def _families(
+        self, declared: Sequence[Declared], values: Mapping[Symbol, Expr]
+    ) -> list[tuple[Item, Any]]:
+        """A row for each name; for a large family, one for all its members."""
+        families: dict[str, list[Declared]] = {}
+        for d in declared:
+            families.setdefault(d.family or d.name, []).append(d)
+        small = len(declared) <= 30 and not self._system.spec.written.stages if self._summary else True
+        rows = []
+        for name, members in families.items():
+            for group in [[d] for d in members] if small else [members]:
+                d = group[0]
+                found = [v for m in group if (v := self.given_value(values.get(Symbol(m.name)))) is not None]
+                value: Any = found[0] if found else "not given"
+                if found and min(found) != max(found):
+                    value = _interval(min(found), max(found))
+                symbol: Any = Symbol(d.name)
+                if len(group) > 1 and self._summary:
+                    symbol = Tex(f"${self._summary.family_latex(name) or declared_latex(d, ())}$")
+                rows.append((Item(symbol, d.description, d.unit, value), d))
+        return rows[:_MOST_ROWS]
+
+    def compartments(self) -> list[Item]:
+        rows = self._families(self._system.spec.compartments, self._system.initial)
+        infected = {x.name for x in self._system.infected}
+        for item, declared in rows:
+            item.infected = declared.name in infected
+        return [item for item, _ in rows]
+
+    def parameters(self) -> list[Item]:
+        system = self._system
+        rows = self._families(system.spec.parameters, {**system.definitions, **system.values})
+        for item, declared in rows:
+            item.bounds = _interval(declared.min or None, declared.max)
+            item.range = _interval(*declared.range) if declared.range else ""
+        return [item for item, _ in rows]
+
+    def ranked(self, number: R0 | Component) -> list[tuple[Symbol, Quantity]]:
+        """The parameters that matter, the most influential first."""
+        if id(number) not in self._ranked:
+            pairs = [(Symbol(p), index) for p, index in number.sensitivity.items() if index.value]
+            self._ranked[id(number)] = sorted(
+                pairs, key=lambda pair: -float(f"{abs(pair[1].value or 0):.9g}")
+            )
+        return self._ranked[id(number)]
+
+    def _leading(self, numbers: Iterable[R0 | Component], most: int) -> list[Symbol]:
+        best: dict[Symbol, float] = {}
+        for parameter, index in (pair for n in numbers for pair in self.ranked(n)[:most]):
+            best[parameter] = max(best.get(parameter, 0), round(abs(index.value or 0), 9))
+        return sorted(best, key=lambda parameter: -best[parameter])[:most]
+
+    def thresholds(self) -> list[Threshold]:
+        found, parameters = self._model.thresholds, list(self._system.parameters)
+        if len(parameters) > _MOST_THRESHOLDS:
+            parameters = self._leading([self._model.r0], 8)
+        return [found[p.name] for p in parameters if p.name in found]
+
+    def type_numbers(self) -> list[list]:
+        found, tex = self._model.type_numbers, self._maths.scope.tex
+        known = {x: q for x in list(found)[:8] if (q := found[x]).short is not None or q.value is not None}
+        return [equation(subscripted(r"\mathcal{T}", tex(Symbol(x))), q) for x, q in known.items()]
+
+    def index_formulas(self, number: R0 | Component) -> list[list]:
+        """Parameters with the same index share a row."""
+        parameters: Iterable[Symbol] = self._system.parameters
+        if len(self._system.parameters) > 60:
+            parameters = self._leading([number], 8)
+        rows: dict[Expr, list] = {}
+        for p in parameters:
+            if (index := number.sensitivity[p.name]).short not in (None, 0):
+                rows.setdefault(index.short, [index]).append(
+                    subscripted(r"\Upsilon", self._maths.scope.tex(p))
+                )
+        found = [
+            [first, *(f"= {name}" for name in names), "=", index] for index, first, *names in rows.values()
+        ]
+        return sorted(found, key=lambda row: not row[-1].short.is_Number)
+
+    def _name(self, number: R0 | Component) -> Tex:
+        return Tex(f"${self._maths.scope.reproduction(number.name).tex}$")
+
+    def sensitivity_table(self, numbers: Sequence[R0 | Component]) -> Listing:
+        parameters = self._leading(numbers, _MOST_INDICES + 1)
+        rows = []
+        for p in parameters[:_MOST_INDICES]:
+            values = (n.sensitivity[p.name].value for n in numbers)
+            meaning = self._system.declared[p.name].description
+            rows.append([p, meaning, *("" if v is None else signed(v) for v in values)])
+        head = ["Parameter", "Meaning", *(self._name(n) if len(numbers) > 1 else "Index" for n in numbers)]
+        return Listing(head, rows, len(parameters) > _MOST_INDICES)
+
+    def bar_charts(self, numbers: Sequence[R0 | Component]) -> list[Chart]:
+        shown = [n for n in numbers if self.ranked(n)]
+        half = min(self._maths.room * 3.5 / min(len(shown), 3) / 2 - 15, 38)
+        charts = []
+        for n in shown:
+            ranked = [(p, index.value or 0.0) for p, index in self.ranked(n)]
+            scale = max(half, 6) / abs(ranked[0][1])
+            bars = [
+                Bar(p, signed(float(f"{v:.3g}")) if abs(v) >= 0.001 else Tex(r"$\approx 0$"), v * scale)
+                for p, v in ranked[:_MOST_BARS]
+            ]
+            charts.append(Chart(self._name(n), bars, len(ranked) > _MOST_BARS))
+        return charts
+
+    def output(self, name: str) -> Tex:
+        """A compartment, or the total of a family."""
+        member = next((c for c in self._system.spec.compartments if c.family == name), None)
+        return (
+            Tex(f"${declared_latex(member, ())}$")
+            if member
+            else Tex(f"${self._maths.scope.tex(Symbol(name))}$")
+        )
+
+    def scenario_values(self, scenario: Scenario) -> dict[str, Any]:
+        exprs = {name: Converter(self._system.time)(node) for name, node in scenario.values.items()}
+        return {name: float(expr) if expr.is_Rational else expr for name, expr in exprs.items()}
+
+    def simulation_table(self, study: Simulations) -> Listing:
+        runs = [run for run in study.runs if not run.failure]
+
+        def row(title: str, values: Iterable[float]) -> list:
+            return [Tex(title), *("" if math.isnan(v) else Tex(f"${number(v, 4)}$") for v in values)]
+
+        rows = []
+        for name in runs[0].r0:
+            tex = self._maths.scope.reproduction(self._model.r0.name if name == "R0" else name).tex
+            rows.append(row(f"${tex}$", (run.r0.get(name, math.nan) for run in runs)))
+        rows = [r for r in rows[:6] if any(r[1:])]
+        for name in study.outputs:
+            summaries, rule = [run.summary[name] for run in runs], r"\addlinespace " * bool(rows)
+            rows += [
+                row(f"{rule}Peak of {self.output(name)}", (s.peak for s in summaries)),
+                row("Time of that peak", (s.peak_time for s in summaries)),
+                row(
+                    f"Final {self.output(name)}",
+                    (s.final if abs(s.final) > 1e-9 * s.peak else 0 for s in summaries),
+                ),
+            ]
+        return Listing(["", *(run.label.replace("_", " ") for run in runs)], rows)
+
+    def claim_subject(self, verdict: Verdict) -> Tex:
+        return self._maths.prose(verdict.subject)
+
+    def claimed(self, verdict: Verdict) -> Tex:
+        claim = verdict.claim
+        if claim.truth is not None:
+            return Tex("stable" if claim.truth else "unstable")
+        if verdict.claimed is not None and verdict.claimed.free_symbols:
+            return Tex("a formula")
+        return (
+            Tex(f"${number(float(verdict.claimed), 12)}$")
+            if verdict.claimed is not None
+            else self._maths.prose(claim.text)
+        )
+
+    def found(self, verdict: Verdict) -> Any:
+        if (truth := verdict.claim.truth) is not None:
+            return (
+                ""
+                if verdict.status == "undecided"
+                else "stable"
+                if truth == (verdict.status == "holds")
+                else "unstable"
+            )
+        value = verdict.actual.value
+        is_formula = verdict.claimed is not None and verdict.claimed.free_symbols
+        return "" if value is None or is_formula else Tex(f"${number(value, 8)}$")
+
+    def assignments(self, values: Mapping[Symbol | str, Any], sign: str = "=") -> Tex:
+        pairs = ((Symbol(str(name)), value) for name, value in values.items())
+        return listed((self._maths.inline(name, sign, value) for name, value in pairs), most=60) or escape(
+            "any values"
+        )

@@ -1,0 +1,238 @@
+"""Formulas on the page: inline or displayed, each followed by the definitions that it needs.
+
+A row is a list of formulas and literal LaTeX, such as [entry, "=", quantity].
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from sympy import Add, Basic, Symbol, preorder_traversal
+
+from episym.notation.latex import RELATIONS, Printer, number
+from episym.notation.latex_lines import Fitter, Item
+from episym.notation.latex_width import width
+from episym.report.displays import Block, arranged, environment
+from episym.report.prose import Prose
+from episym.report.scope import Entry, Scope, natural
+from episym.report.text import Tex, listed
+from episym.results.base import Condition, Polynomial, Quantity, Step
+
+Row = Sequence[Any]
+_MOST_NODES = 2500  # about a page
+_MOST_NAMES = 120
+_ROLES = ("part", "reproduction", "endemic", "disease_free", "given", "rate", "total")
+
+
+class Typesetter:
+    def __init__(self, scope: Scope, room: float, prefix: str = "") -> None:
+        """`room` is the width of the text in ems; `prefix` keeps two models' labels apart."""
+        self.scope, self.room, self.prefix = scope, room, prefix
+        self.prose = Prose(scope)
+        self.labels: set[str] = set()
+        self.pending: dict[Entry, None] = {}  # used, and not yet defined
+
+    def label(self, name: str) -> Tex:
+        self.labels.add(name)
+        return Tex(rf"\label{{{self.prefix}{name}}}")
+
+    def ref(self, name: str) -> Tex:
+        command = "eqref" if name.startswith("eq:") else "ref"
+        return Tex(rf"\{command}{{{self.prefix}{name}}}")
+
+    def _need(self, entry: Entry) -> str:
+        if entry not in self.scope.defined:
+            self.pending[entry] = None
+        return entry.tex
+
+    def define(self, entry: Entry) -> Entry:
+        """The row that starts with this is its definition."""
+        self.scope.defined.add(entry)
+        self.pending.pop(entry, None)
+        return entry
+
+    def _name(self, symbol: Symbol) -> str:
+        entry = self.scope.entry(symbol)
+        return self._need(entry) if entry else self.scope.tex(symbol)
+
+    def fitter(self) -> Fitter:
+        printer = Printer(self._name, self.scope.rank, self.scope.variables)
+        return Fitter(printer, lambda part: self._need(self.scope.part(part)))
+
+    @contextmanager
+    def trying(self) -> Iterator[None]:
+        """To measure a formula without owing the reader its definitions."""
+        pending = dict(self.pending)
+        yield
+        self.pending = pending
+
+    def items(self, row: Row) -> list[Item]:
+        """A row of results as a row of expressions and LaTeX."""
+        items: list[Item] = []
+        for item in row:
+            self.scope.learn(getattr(item, "where", ()))
+            if isinstance(item, Condition):
+                items += self.items([item.left, RELATIONS[item.relation], item.right])
+            elif isinstance(item, Step):
+                items += self.items([item.left, "=", item.right] if item.left is not None else [item.right])
+            elif isinstance(item, Quantity):
+                items += self.items([item.value if item.short is None else item.short])
+            elif isinstance(item, Polynomial):
+                items += self.items([self.polynomial(item)])
+            elif isinstance(item, str) and not item:
+                continue
+            elif isinstance(item, Entry):
+                items.append(item.tex)
+            elif isinstance(item, Basic):
+                too_long = any(i > _MOST_NODES for i, _ in enumerate(preorder_traversal(item)))
+                items.append(r"\text{(too long to print)}" if too_long else item)
+            else:
+                items.append("?" if item is None else item if isinstance(item, str) else number(item))
+        return items
+
+    def polynomial(self, polynomial: Polynomial) -> Basic:
+        self.scope.variables.add(polynomial.variable)
+        terms = []
+        for power, coefficient in enumerate(reversed(polynomial.coefficients)):
+            self.scope.learn(coefficient.where)
+            given = coefficient.value if coefficient.short is None else coefficient.short
+            terms.append((Symbol(f"c_{power}") if given is None else given) * polynomial.variable**power)
+        return Add(*terms)
+
+    def flat(self, row: Row, room: float | None = None) -> str:
+        """On one line, with a slash for division."""
+        fitter, room = self.fitter(), room or 0.6 * self.room
+        return " ".join(
+            i if isinstance(i, str) else fitter.squeezed(i, room, "flat") for i in self.items(row)
+        )
+
+    def inline(self, *row: Any) -> Tex:
+        return Tex(f"${self.flat(row)}$")
+
+    def is_short(self, row: Row, limit: float = 17) -> bool:
+        """Whether it reads well inside a sentence."""
+        with self.trying():
+            printer = self.fitter().printer
+            tex = " ".join(i if isinstance(i, str) else printer.write(i, "flat") for i in self.items(row))
+        simple = tex.count("/") < 2 and "[" not in tex and not re.search(r"\\sqrt.*/|\\sum|cases", tex)
+        return simple and width(tex) <= min(limit, 0.55 * self.room)
+
+    def formula(self, *row: Any, end: str = ".") -> Tex:
+        """Inline if it is short, and else displayed; then the punctuation."""
+        if not self.is_short(row):
+            return self.display([row], end=end)
+        if isinstance(row[0], Entry):
+            self.define(row[0])
+        return Tex(self.inline(*row) + self.where(end))
+
+    def _block(self, row: Row, room: float, longest_head: float) -> Block:
+        fitter = self.fitter()
+        head, (first, *rest) = "", self.items(row)
+        if (
+            rest
+            and width(tex := first if isinstance(first, str) else fitter.printer.write(first)) <= longest_head
+        ):
+            head, first, rest = tex, rest[0], rest[1:]
+        return Block(head, fitter.lines([first, *rest], room - width(head)))
+
+    def blocks(self, rows: Sequence[Row | Entry], room: float) -> list[Block]:
+        """Rows broken into lines. An Entry stands for its own definition."""
+        heads = [row.tex if isinstance(row, Entry) else getattr(row[0], "tex", row[0]) for row in rows]
+        widest = max((w for h in heads if isinstance(h, str) and (w := width(h)) < 0.3 * room), default=0.0)
+        blocks = []
+        for row, head in zip(rows, heads):
+            spare = max(widest - width(head), 0) if isinstance(head, str) else widest
+            with self._own_names(row) as items:
+                blocks.append(self._block(items, room - spare, 0.3 * room))
+        return blocks
+
+    @contextmanager
+    def _own_names(self, row: Row | Entry) -> Iterator[Row]:
+        current = self.scope.current
+        if isinstance(row, Entry):
+            self.scope.current = {**current, **row.uses}
+        yield [row.tex, "=", row.short] if isinstance(row, Entry) else row
+        self.scope.current = current
+
+    def display(self, rows: Sequence[Row], label: str = "", end: str = ".", columns: int = 1) -> Tex:
+        """Numbered if it has a label. Short rows share a line, up to `columns` of them."""
+        blocks = self.blocks(rows, self.room - 3.5)
+        for name, *_ in rows:
+            if isinstance(name, Entry):
+                self.define(name)
+        return self.finish(arranged(blocks, self.room - 4, columns), label, end)
+
+    def finish(self, lines: list[str], label: str, end: str) -> Tex:
+        """Arranged lines as a display, with its punctuation and its "where"."""
+        where = self.where(end)
+        mark, after = (where[0], where[1:]) if where.startswith(",") else (where, "")
+        lines = [*lines[:-1], lines[-1] + mark]
+        return Tex(environment(lines, self.label(label) if label else "", self.room) + after.lstrip())
+
+    def _undefined(self) -> list[Entry]:
+        """All that the pending names need, and they themselves. They count as defined from here on."""
+        found, stack = [], list(self.pending)
+        while stack:
+            if (entry := stack.pop()) not in self.scope.defined:
+                found.append(self.define(entry))
+                stack += entry.uses.values()
+        self.pending.clear()
+        return sorted(found, key=lambda entry: (_ROLES.index(entry.role), natural(entry.tex)))
+
+    def where(self, end: str = ".") -> Tex:
+        """ ", where ..." for the names that were used since the last one, and then `end`."""
+        entries = self._undefined()
+        formulas = [entry for entry in entries if entry.short is not None]
+        worded = [entry for entry in entries if entry.short is None and entry.meaning]
+        if not formulas and not worded:
+            return Tex(end)
+        if len(formulas) > _MOST_NAMES:
+            return Tex(f", whose {len(formulas)} named parts are too many to print{end}")
+        end = end.strip() or ","
+        if len(formulas) < 4 and all(self._is_short_entry(entry) for entry in formulas):
+            return Tex(f", where {listed(map(self._phrase, [*formulas, *worded]))}{end}")
+        blocks = self.blocks(formulas, self.room - 2.5)
+        while more := [entry for entry in self._undefined() if entry.short is not None]:
+            blocks += self.blocks(more, self.room - 2.5)
+        glosses = self._glosses([*formulas, *worded])
+        lines = arranged(blocks, self.room - 2.5, 4, regroup=True)
+        lines[-1] += "," if glosses and end != "." else end
+        tail = "" if not glosses else f"Here {glosses}." if end == "." else f"in which {glosses}{end}"
+        return Tex(f", where{environment(lines, '', self.room)}{tail}")
+
+    def leftover(self) -> str:
+        """Definitions that are still owed at the end of a section."""
+        where = self.where()
+        return "Here" + where.removeprefix(", where") if where.startswith(", where") else ""
+
+    def _is_short_entry(self, entry: Entry) -> bool:
+        with self._own_names(entry) as row:
+            return self.is_short(row, 20)
+
+    def _phrase(self, entry: Entry) -> Tex:
+        with self._own_names(entry) as row:
+            tex = f"${entry.tex}$" if entry.short is None else self.inline(*row)
+        explained = entry.meaning and (entry.short is None or entry.role in ("rate", "part"))
+        return Tex(f"{tex} is {self.prose.noun(entry.meaning)}" if explained else tex)
+
+    def _glosses(self, entries: Sequence[Entry]) -> str:
+        """What the names mean. Those that differ only in their last word share a clause."""
+        groups: dict[str, list[Entry]] = {}
+        for entry in entries:
+            if entry.meaning and (entry.short is None or entry.role in ("rate", "part")):
+                start, _, last = entry.meaning.rpartition(" ")
+                groups.setdefault(start if last in self.scope.declared else entry.meaning, []).append(entry)
+        clauses = []
+        for start, group in list(groups.items())[:8]:
+            names = listed(Tex(f"${entry.tex}$") for entry in group)
+            if len({entry.meaning for entry in group}) == 1:
+                clauses.append(
+                    f"{names} {'is' if len(group) == 1 else 'are each'} {self.prose.noun(group[0].meaning)}"
+                )
+            else:
+                lasts = listed(self.prose(entry.meaning.rpartition(" ")[2]) for entry in group)
+                clauses.append(f"{names} give {self.prose.noun(start)} {lasts}, respectively")
+        return "; ".join(clauses)

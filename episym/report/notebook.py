@@ -1,0 +1,1 @@
+"""Results as mathematics in Jupyter."""

@@ -1,0 +1,128 @@
+"""The analysis's own sentences, with the names and small formulas in them set as mathematics."""
+
+import re
+
+from sympy import Symbol
+
+from episym.notation.latex import RELATIONS, number
+from episym.notation.symbols import GREEK, marked
+from episym.report.scope import Scope
+from episym.report.text import Tex, escape
+
+_TOKEN = re.compile(
+    r"`[^`]+`|(?<![\w.])\d+(?:\.\d+)?(?:e[-+]?\d+)?(?!\w)|\w+(?:[-'’]\w\w+(?![\w(*/^]))*|->|[<>=!]=|\*\*|\s+|.",
+    re.S,
+)
+_OPERATORS = {**RELATIONS, "->": r"\to", "→": r"\to", "≥": r"\ge", "≤": r"\le", "≈": r"\approx", "−": "-"}
+_OPERATORS |= {c: c for c in "+-=/"} | {"*": r"\allowbreak ", "·": r"\allowbreak ", "^": "^", "**": "^"}
+_FUNCTIONS = {name: f"\\{name}" for name in ("exp", "log", "sin", "cos", "tanh", "min", "max")}
+_FUNCTIONS |= {name: rf"\operatorname{{{name}}}" for name in ("sqrt", "abs", "sum", "piecewise")}
+# A parameter with such a name is told from the word by what follows it.
+_ENGLISH = re.compile(r"[aA]|an|as|at|be|by|if|in|is|it|no|of|on|or|so|to|[A-Z]?[a-z]{3,}|No|It|In|At|If")
+_AFTER_A_NAME = re.compile(r"\s*(?:$|[,.;)]|(?:has|have|is|are|and|or)\b)")
+_GREEK_WORDS = {tex[1:] for tex in GREEK.values()}
+
+
+def equilibrium_latex(label: str) -> str:
+    found = re.fullmatch(r"E_(\d+)", label)
+    return rf"\mathcal{{E}}_{{{found[1]}}}" if found else rf"\text{{{escape(label)}}}"
+
+
+class Prose:
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+
+    def _name(self, token: str) -> str | None:
+        scope = self.scope
+        if token in scope.declared or Symbol(token) in scope.current or Symbol(token) in scope.variables:
+            return scope.tex(Symbol(token))
+        if re.fullmatch(r"E_\d+", token):
+            return equilibrium_latex(token)
+        return token if re.fullmatch("[FVKJtb]|FV", token) else r"\mathcal{R}_{0}" if token == "R0" else None
+
+    def _operand(self, token: str) -> str | None:
+        if re.fullmatch(r"\d[\d.]*(e[-+]?\d+)?", token):
+            return number(float(token), 12) if "e" in token else token
+        return self._name(token) if token.isidentifier() else None
+
+    def _formula(self, tokens: list[str], start: int) -> tuple[int, str]:
+        """The longest well-formed formula from `start`: where it ends, and its LaTeX."""
+        end, best, parts, depth, wanted, i = start, "", [], 0, True, start
+        while i < len(tokens):
+            token, following = tokens[i], "".join(tokens[i + 1 : i + 2])
+            i += 1
+            if token.isspace() and parts:
+                continue
+            if wanted and (token == "(" or (token in ("-", "−") and not following.isspace())):
+                parts.append(_OPERATORS.get(token, token))
+                depth += token == "("
+            elif wanted and token in _FUNCTIONS and following == "(":
+                parts.append(_FUNCTIONS[token])
+            elif (wanted or parts[-1] in "FV") and (tex := self._operand(token)):
+                if following == "*" and not re.match(r"[\w(]", "".join(tokens[i + 1 : i + 2])):
+                    tex, i = self.scope.at_equilibrium(Symbol(token)).tex, i + 1
+                if parts[-2:] == ["^", "-"]:
+                    tex = "-" + tex
+                    parts.pop()
+                if parts[-1:] == ["^"]:
+                    parts.pop()
+                    tex = marked(parts.pop(), tex)
+                elif parts[-1:] == [_OPERATORS["*"]] and tex[0].isdigit():
+                    parts[-1] = r"\cdot"
+                parts.append(tex)
+                wanted = False
+            elif not wanted and token == ")" and depth:
+                parts.append(token)
+                depth -= 1
+            elif not wanted and (token in _OPERATORS or (token == "," and depth)):
+                parts.append(_OPERATORS.get(token, token))
+                wanted = True
+            else:
+                break
+            if not wanted and not depth:
+                end, best = i, " ".join(parts).replace("^ (", r"{}^\wedge(")
+        return end, best
+
+    def __call__(self, text: str | None) -> Tex:
+        tokens = _TOKEN.findall(text or "")
+        done, plain, i = [], "", 0
+        while i < len(tokens):
+            token = tokens[i]
+            end, tex = (
+                self._formula(tokens, i)
+                if token != "(" or tokens[i - 1 : i] != [" "] or self._opens(tokens, i)
+                else (i, "")
+            )
+            word = end == i + 1 and _ENGLISH.fullmatch(token) and token not in _GREEK_WORDS
+            if word and (len(token) > 1 or not _AFTER_A_NAME.match("".join(tokens[end : end + 2]))):
+                tex = ""
+            if end == i + 1 and token[0].isdigit() and "e" not in token:
+                tex = ""  # a plain number stays in its sentence
+            if tex or (token[0] == "`" and len(token) > 1):
+                done += [escape(plain), f"${tex}$" if tex else rf"\texttt{{{escape(token[1:-1])}}}"]
+                plain, i = "", max(end, i + 1)
+            else:
+                plain, i = plain + token, i + 1
+        return Tex("".join([*done, escape(plain)]))
+
+    def _opens(self, tokens: list[str], i: int) -> bool:
+        """Whether a bracket starts a formula, and is not an aside."""
+        return not self._formula(tokens, i)[1].endswith(")")
+
+    def sentence(self, text: str | None) -> Tex:
+        tex = self(text).strip()
+        return Tex(tex[:1].upper() + tex[1:] + "." * (bool(tex) and tex[-1] not in ".?!"))
+
+    def lead_in(self, text: str) -> Tex:
+        """A sentence that a formula completes."""
+        tex = self(text).strip()
+        return Tex((tex[:1].upper() + tex[1:]).removesuffix(".") + ":" * tex.endswith("."))
+
+    def clause(self, text: str | None) -> Tex:
+        """To follow a colon or "because"."""
+        tex = self(text).strip().removesuffix(".")
+        return Tex(tex[0].lower() + tex[1:] if re.match(r"[A-Z](?:[a-z]+[ ,]| )", tex) else tex)
+
+    def noun(self, text: str) -> Tex:
+        tex = self.clause(text)
+        return tex if re.match(r"(the|an?|its|one|how|what) |\$", tex) else Tex(f"the {tex}")

@@ -1,0 +1,81 @@
+"""The sources of the methods. A report lists those that it cites."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Reference:
+    short: str  # the authors, as a sentence names them
+    year: int
+    authors: str
+    title: str
+    journal: str = ""
+    volume: str = ""
+    pages: str = ""
+    doi: str = ""
+    publisher: str = ""
+
+
+REFERENCES = {
+    "castillochavez2004": Reference(
+        "Castillo-Chavez and Song",
+        2004,
+        "C. Castillo-Chavez and B. Song",
+        "Dynamical models of tuberculosis and their applications",
+        "Mathematical Biosciences and Engineering",
+        "1",
+        "361–404",
+        "10.3934/mbe.2004.1.361",
+    ),
+    "chitnis2008": Reference(
+        "Chitnis, Hyman and Cushing",
+        2008,
+        "N. Chitnis, J. M. Hyman and J. M. Cushing",
+        "Determining important parameters in the spread of malaria through the sensitivity analysis of a "
+        "mathematical model",
+        "Bulletin of Mathematical Biology",
+        "70",
+        "1272–1296",
+        "10.1007/s11538-008-9299-0",
+    ),
+    "diekmann1990": Reference(
+        "Diekmann, Heesterbeek and Metz",
+        1990,
+        "O. Diekmann, J. A. P. Heesterbeek and J. A. J. Metz",
+        "On the definition and the computation of the basic reproduction ratio R₀ in models for infectious "
+        "diseases in heterogeneous populations",
+        "Journal of Mathematical Biology",
+        "28",
+        "365–382",
+        "10.1007/BF00178324",
+    ),
+    "gantmacher1959": Reference(
+        "Gantmacher",
+        1959,
+        "F. R. Gantmacher",
+        "The Theory of Matrices",
+        volume="2",
+        publisher="Chelsea, New York",
+    ),
+    "roberts2003": Reference(
+        "Roberts and Heesterbeek",
+        2003,
+        "M. G. Roberts and J. A. P. Heesterbeek",
+        "A new method for estimating the effort required to control an infectious disease",
+        "Proceedings of the Royal Society of London B",
+        "270",
+        "1359–1364",
+        "10.1098/rspb.2003.2339",
+    ),
+    "vandendriessche2002": Reference(
+        "van den Driessche and Watmough",
+        2002,
+        "P. van den Driessche and J. Watmough",
+        "Reproduction numbers and sub-threshold endemic equilibria for compartmental models of disease "
+        "transmission",
+        "Mathematical Biosciences",
+        "180",
+        "29–48",
+        "10.1016/S0025-5564(02)00108-6",
+    ),
+}

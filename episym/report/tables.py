@@ -1,0 +1,75 @@
+"""Tables that fit the line: columns wrap, and a table that is still too wide is cut in parts."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from episym.notation.latex_width import width
+from episym.report.text import Tex, escape
+
+_PADDING = 1.25  # between columns, in ems
+_LETTER = 0.53
+_FLOATING = 26  # lines; a longer table runs over pages
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Tex  # the column specification
+    head: Tex
+    rows: list[Tex]
+    long: bool
+    count: int  # of columns
+
+
+def _text_width(text: str) -> float:
+    bare = re.sub(r"\\(?:allowbreak|emph|textbf|ensuremath)|[{}]", "", text)
+    bare = re.sub(r"\\[A-Za-z]+", "M", bare)
+    return _LETTER * len(bare) + 0.3 * len(re.findall("[A-Zmw%&@]", bare))
+
+
+def _measure(cell: str) -> tuple[float, float]:
+    """The width on one line, and that of the widest piece that cannot be broken."""
+    total = widest = 0.0
+    for i, part in enumerate(re.split(r"(?<!\\)\$", cell)):
+        pieces = [width(part) + 0.4] if i % 2 else map(_text_width, re.split(r" |\\allowbreak", part))
+        total, widest = total + (width(part) if i % 2 else _text_width(part)), max(widest, *pieces)
+    return total, min(widest, total)
+
+
+def _widths(natural: Sequence[float], least: Sequence[float], room: float) -> list[float]:
+    """Narrow the widest columns first."""
+    cap = max(natural)
+    while True:
+        widths = [max(low, min(high, cap)) for high, low in zip(natural, least)]
+        if sum(widths) <= room or cap < 1:
+            return widths
+        cap *= 0.97
+
+
+def tables(
+    head: Sequence[object], rows: Sequence[Sequence[object]], align: str, room: float
+) -> Iterator[Table]:
+    """`align` has l, c or r for each column; its last letter repeats. Empty columns are dropped."""
+    kept = [j for j in range(len(head)) if any(row[j] for row in rows)]
+    cells = [[escape(row[j] or "") for j in kept] for row in (head, *rows)]
+    sides = [align[min(j, len(align) - 1)] for j in kept]
+    sizes = [[_measure(cell) for cell in row] for row in cells]
+    natural, least = ([max(row[j][k] for row in sizes) for j in range(len(kept))] for k in (0, 1))
+    comfortable = [max(low, min(high, 6.0)) + _PADDING for high, low in zip(natural, least)]
+    parts = [[0]]
+    for j in range(1, len(kept)):
+        if len(parts[-1]) > 1 and sum(comfortable[i] for i in (*parts[-1], j)) > room:
+            parts.append([0])
+        parts[-1].append(j)
+    for part in parts:
+        widths = _widths(
+            [natural[j] for j in part], [least[j] for j in part], room - _PADDING * (len(part) - 1)
+        )
+        ragged = {"l": "raggedright", "c": "centering", "r": "raggedleft"}
+        columns = "".join(
+            sides[j] if w >= natural[j] else rf">{{\{ragged[sides[j]]}\arraybackslash}}p{{{w:.1f}em}}"
+            for j, w in zip(part, widths)
+        )
+        lines = sum(max(-(-row[j][0] // max(w, 1)) for j, w in zip(part, widths)) for row in sizes)
+        first, *rest = (Tex(" & ".join(row[j] for j in part)) for row in cells)
+        yield Table(Tex(f"@{{}}{columns}@{{}}"), first, rest, lines > _FLOATING, len(part))
