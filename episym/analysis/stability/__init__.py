@@ -1,0 +1,72 @@
+"""Local stability of each equilibrium as a theorem, and the direction of the bifurcation at R0 = 1."""
+
+from collections.abc import Callable
+from functools import partial
+
+from episym.algebra.budget import TooLarge, time_limit
+from episym.analysis.context import Context
+from episym.analysis.stability.bifurcation import bifurcation
+from episym.analysis.stability.large import by_structure
+from episym.analysis.stability.linearisation import Linearisation
+from episym.analysis.stability.site import branch_site, disease_free_site
+from episym.analysis.stability.theorem import Theorem
+from episym.errors import NotDerived
+from episym.results.equilibria import Branch, Equilibria
+from episym.results.stability import Bifurcation, Stability
+
+__all__ = ["bifurcations", "stability"]
+
+_MAX_DISEASE_FREE, _MAX_ENDEMIC = 80, 24  # compartments
+_MAX_CYCLES = 12
+_SECONDS = 20  # for one equilibrium; only a backstop to the budgets by size
+
+
+def stability(context: Context, equilibria: Equilibria) -> tuple[Stability, ...]:
+    """The disease-free state first, then each branch."""
+    model = Linearisation(context)
+    found = [_attempt("E_0", partial(_disease_free, model), equilibria)]
+    for branch in equilibria.branches:
+        found.append(_attempt(branch.label, partial(_endemic, model, branch, equilibria), equilibria))
+    return tuple(found)
+
+
+def _disease_free(model: Linearisation) -> Stability:
+    if len(model.states) > _MAX_DISEASE_FREE:
+        return by_structure(disease_free_site(model), f"it has more than {_MAX_DISEASE_FREE} rows")
+    try:
+        return Theorem(disease_free_site(model)).result()
+    except TooLarge as error:
+        with time_limit(_SECONDS):
+            return by_structure(disease_free_site(model), str(error))
+
+
+def _endemic(model: Linearisation, branch: Branch, equilibria: Equilibria) -> Stability:
+    if len(model.states) > _MAX_ENDEMIC:
+        raise TooLarge(f"no proof is tried at an endemic state of more than {_MAX_ENDEMIC} compartments")
+    points = [point for point in equilibria.points if point.label == branch.label]
+    return Theorem(branch_site(model, branch, points)).result()
+
+
+def _attempt(label: str, derive: Callable[[], Stability], equilibria: Equilibria) -> Stability:
+    try:
+        with time_limit(_SECONDS):
+            return derive()
+    except NotDerived as error:
+        verdicts = [point.stable for point in equilibria.points if point.label == label]
+        return Stability(label=label, stable=verdicts[0] if len(verdicts) == 1 else None, reason=str(error))
+
+
+def bifurcations(context: Context) -> tuple[Bifurcation, ...]:
+    """One for each transmission cycle."""
+    if not context.r0.components:
+        return (Bifurcation(component=context.r0.name, reason=context.r0.reason or "R0 is always 0"),)
+    found, site = [], disease_free_site(Linearisation(context))
+    for place, component in enumerate(context.r0.components):
+        try:
+            if place >= _MAX_CYCLES:
+                raise TooLarge(f"only the first {_MAX_CYCLES} cycles are analysed")
+            with time_limit(_SECONDS):
+                found.append(bifurcation(site, component))
+        except NotDerived as error:
+            found.append(Bifurcation(component=component.name, reason=str(error)))
+    return tuple(found)

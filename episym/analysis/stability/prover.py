@@ -1,0 +1,291 @@
+"""Prove inequalities on the set where some facts hold, with certificates that a reader can check."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+from sympy import Expr, S, Symbol, exp, expand_power_exp
+
+from episym.algebra.budget import TooLarge
+from episym.algebra.chart import Chart, Fuel, Move, Used, closure
+from episym.algebra.field import Field, Ratio
+from episym.algebra.hurwitz import scaled_minor
+from episym.algebra.readable import Writer
+from episym.algebra.signs import sign, unbounded
+from episym.algebra.squares import Decomposition, decompose
+from episym.analysis.names import Names
+from episym.analysis.stability.facts import Fact
+from episym.errors import NotDerived
+from episym.results.base import Step
+
+_FUEL = 1_500_000  # terms, for all the proofs at one equilibrium
+_MAX_TERMS = 12_000
+_MAX_SHOWN = 30  # terms of a certificate; a longer one is given by its count
+_SLACKS = 12
+_DEFINITION = Fact(S.Zero, "")
+_BOUND = Fact(S.Zero, "By its declared bounds")
+_EXPONENTIAL = Fact(S.Zero, "As its exponent is positive")
+
+
+@dataclass(frozen=True)
+class Certificate:
+    moves: tuple[Move, ...]
+    numerator: Decomposition
+    denominator: Ratio  # has only positive terms
+    power: int = 1  # of the denominator
+
+    def __len__(self) -> int:
+        return len(self.numerator.rest.numerator) + 3 * len(self.numerator.squares)
+
+    @property
+    def facts(self) -> list[Fact]:
+        return list(dict.fromkeys(move.source for move in self.moves))
+
+
+class Prover:
+    """Everything that will be asked about is among `targets`, or uses only their symbols.
+
+    `unknowns` are positive, and tied to the parameters by `equations`; `solution` gives them in closed
+    form, if that is known. `given` holds throughout, and `others` are the hypotheses that may be added.
+    """
+
+    def __init__(
+        self,
+        names: Names,
+        targets: Sequence[Expr],
+        unknowns: Sequence[Symbol] = (),
+        equations: Sequence[Fact] = (),
+        given: Sequence[Fact] = (),
+        others: Sequence[Fact] = (),
+        solution: Mapping[Symbol, Expr] | None = None,
+    ) -> None:
+        self.names, self.unknowns = names, frozenset(unknowns)
+        self.equations, self.given, self.solution = equations, given, solution or {}
+        self._lowered: dict[Expr, Expr] = {}
+        self.targeted = {s for target in targets for s in self.lower(target).free_symbols}
+        facts = (fact.expr for fact in (*equations, *given, *others))
+        exprs = [self.lower(e) for e in (*targets, *facts, *unknowns, *self.solution.values())]
+        self.defined = {
+            named.symbol: self.lower(named.short)
+            for named in names.where(*exprs)
+            if named.short is not None and self._is_kept(named.symbol)
+        }
+        exprs += [*self.defined, *self.defined.values()]
+        symbols = set().union(*(expr.free_symbols for expr in exprs))
+        generators = Field(exprs).generators
+        bounded = [p for p in names.system.bounds if p in symbols]
+        growing = [g for g in generators if isinstance(g, exp) and sign(g.args[0]) == 1]
+        self.free = {p: names.numbered("q") for p in (*bounded, *growing)}
+        self.slacks = [names.numbered("e") for _ in range(_SLACKS)]
+        self.variable = names.fresh("lambda", "xi", "zeta", "z")
+        spare = [*symbols, *self.free.values(), *self.slacks, self.variable]
+        self.field = Field([*exprs, *spare], _MAX_TERMS)
+        self.unsigned = {
+            g
+            for g in generators
+            if (g in self.defined or not g.is_Symbol) and sign(names.inline(g), names.system.bounds) != 1
+        }
+        self.in_atoms = frozenset(s for g in generators if not g.is_Symbol for s in g.free_symbols)
+        self.fuel = Fuel(_FUEL)
+        self._charts: dict[tuple, tuple[list[Chart], Iterator[Chart]]] = {}
+
+    def _is_kept(self, symbol: Symbol) -> bool:
+        role = self.names.named[symbol].role
+        return role in ("rate", "disease_free") or symbol in self.names.system.definitions
+
+    def lower(self, expr: Expr) -> Expr:
+        """As the algebra sees it: rates and disease-free values keep their names, except inside functions."""
+        if expr not in self._lowered:
+            named = self.names.named.get(expr) if expr.is_Symbol else None
+            if expr.is_Atom:
+                lowered = (
+                    expr
+                    if not named or named.short is None or self._is_kept(expr)
+                    else self.lower(named.short)
+                )
+            elif expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+                lowered = expr.func(*map(self.lower, expr.args))
+            elif expr.is_Pow and expr.exp.is_Rational:
+                lowered = self.lower(expr.base) ** expr.exp  # a power of it may be rational again
+            elif expr.is_Pow and expr.exp.is_Add:
+                whole, rest = expr.exp.as_coeff_Add()
+                lowered = self.lower(expr.base) ** whole * self.names.inline(expr.base**rest)
+            else:
+                lowered = expand_power_exp(self.names.inline(expr))
+            self._lowered[expr] = lowered
+        return self._lowered[expr]
+
+    def of(self, expr: Expr) -> Ratio:
+        return self.field.of(self.lower(expr))
+
+    @contextmanager
+    def limited(self, terms: int) -> Iterator[None]:
+        """A tighter limit on the length of formulas."""
+        before, self.field.max_terms = self.field.max_terms, terms
+        try:
+            yield
+        finally:
+            self.field.max_terms = before
+
+    def written_out(self, ratio: Ratio) -> Ratio:
+        """With the named rates replaced by what they stand for."""
+        return self._parameters[0].apply(ratio, set())
+
+    def _cost(self, unknowns_first: bool, z: Expr, slope: Ratio, rest: Ratio) -> tuple:
+        """Of solving for z: a denominator spoils most, and what no target uses spoils nothing."""
+        if z not in self.targeted and z not in self.unknowns and z not in self.slacks:
+            return (0, len(slope) + len(rest))
+        order = (z in self.unknowns) != unknowns_first, z in self.targeted
+        return (1 + (len(slope) > 2), len(slope) + len(rest), *order)
+
+    @cached_property
+    def _parameters(self) -> list[Chart]:
+        """With the names written out; then inside the declared bounds; then with what is given."""
+        field, bounds = self.field, self.names.system.bounds
+        chart = Chart(field, self.unsigned, self.slacks, lambda *way: self._cost(False, *way), self.fuel)
+        for symbol, expr in self.defined.items():
+            chart.define(symbol, field.of(expr), _DEFINITION)
+        stages = [chart, chart := chart.branch()]
+        for p, q in self.free.items():
+            value, source = (unbounded(p, bounds, q), _BOUND) if p.is_Symbol else (1 + q, _EXPONENTIAL)
+            chart.define(p, field.of(value), source, q)
+        stages.append(chart := chart.branch())
+        self._impose(chart, self.given)
+        return stages
+
+    def _impose(self, chart: Chart, facts: Iterable[Fact], equation: bool = False) -> list[Fact]:
+        """Returns those that could not be used."""
+        return [fact for fact in facts if not chart.impose((self.of(fact.expr), fact), equation)]
+
+    def _solve(self, chart: Chart, facts: Iterable[Fact]) -> list[Fact]:
+        return [fact for _, fact in chart.solve((self.of(fact.expr), fact) for fact in facts)]
+
+    @cached_property
+    def _related(self) -> tuple[Chart, list[Fact]]:
+        outer = self._parameters[-1]
+        chart = outer.branch()
+        chart.moves, chart.outer, chart.cost = (), outer, lambda *way: self._cost(True, *way)
+        taken = (g for move in outer.moves for g in (move.symbol, *move.value.generators()))
+        chart.frozen = self.in_atoms.union(taken)
+        return chart, self._solve(chart, self.equations)
+
+    def simplify(self, ratio: Ratio, used: Used) -> Ratio:
+        """By the equations that can be solved while the named rates keep their names."""
+        return self._related[0].apply(ratio, used) if self.equations else ratio
+
+    def _named_stages(self, hypotheses: Sequence[Fact]) -> Iterator[Chart]:
+        related, equations = self._related
+        early = related.branch()
+        pending = self._impose(early, hypotheses)
+        early.outer, early.frozen = None, self.in_atoms
+        yield early
+        for stage in self._parameters:
+            chart = early.branch()
+            chart.moves += stage.moves
+            yield chart
+        chart = chart.branch()
+        left = self._impose(chart, self._solve(chart, equations), equation=True)
+        self._impose(chart, pending)
+        self._impose(chart, left, equation=True)
+        yield chart
+
+    def _stages(self, hypotheses: Sequence[Fact]) -> Iterator[Chart]:
+        with suppress(NotDerived):
+            yield from self._named_stages(hypotheses)
+        if self.equations:  # solve for rates instead of unknowns
+            with suppress(NotDerived):
+                chart = self._parameters[-1].branch()
+                chart.frozen = self.in_atoms
+                left = self._solve(chart, self.equations)
+                yield chart
+                chart = chart.branch()
+                self._impose(chart, left, equation=True)
+                self._impose(chart, hypotheses)
+                yield chart
+        if self.solution:
+            with suppress(NotDerived):
+                chart = self._parameters[0].branch()
+                for symbol, expr in self.solution.items():
+                    chart.define(symbol, self.of(expr), Fact(expr, "At this equilibrium"))
+                rest = self._parameters[-1]
+                chart.moves, chart.slacks = chart.moves + rest.moves[len(self.defined) :], rest.slacks
+                self._impose(chart, hypotheses)
+                yield chart
+
+    def charts(self, hypotheses: Sequence[Fact] = ()) -> Iterator[Chart]:
+        """Parametrisations that use ever more of what is known. Each is made when first needed."""
+        made, coming = self._charts.setdefault(tuple(hypotheses), ([], self._stages(hypotheses)))
+        yield from list(made)
+        for chart in coming:
+            made.append(chart)
+            yield chart
+
+    def prove(
+        self, parts: Sequence[Ratio], hypotheses: Sequence[Fact] = (), order: int = 0
+    ) -> Certificate | None:
+        """That parts[0] > 0; or, with an `order`, that this Hurwitz minor of `parts` is positive."""
+        tried = set()
+        for chart in self.charts(hypotheses):
+            used: Used = set()
+            try:
+                moved = [chart.apply(part, used) for part in parts]
+                key = tuple(map(id, moved))
+                if key in tried or any(not self.unsigned.isdisjoint(m.generators()) for m in moved):
+                    continue
+                tried.add(key)
+                top, bottom = scaled_minor(moved, order) if order else (moved[0].top, moved[0].bottom)
+                self.fuel.spend(len(top))
+                if (side := chart.sign(bottom, used)) is None:
+                    continue
+                if side < 0:
+                    top, bottom = -top if (order or 1) % 2 else top, -bottom
+                if found := decompose(top):
+                    return Certificate(self.ordered(chart.moves, used), found, bottom, order or 1)
+            except NotDerived:
+                continue
+        return None
+
+    def ordered(self, moves: Iterable[Move], used: Used) -> tuple[Move, ...]:
+        """Those of `moves` that were used or relied on, followed by any others that were."""
+        needed = closure(used)
+        return tuple(m for m in dict.fromkeys((*moves, *self._parameters[-1].moves)) if m in needed)
+
+    def plain(self, ratio: Ratio) -> Expr:
+        return self.field.expanded(ratio.numerator) / self.field.expanded(ratio.denominator)
+
+    def write(self, ratio: Ratio) -> Expr:
+        if len(ratio) > _MAX_SHOWN:
+            return self.plain(ratio)
+        return Writer(self.field)(ratio) if ratio else S.Zero
+
+    def step(self, text: str, left: Expr, right: Expr) -> Step:
+        return Step(text, left, right, self.names.where(left, right))
+
+    def move_steps(self, moves: Iterable[Move]) -> list[Step]:
+        steps = []
+        for move in moves:
+            text = move.source.text + (", with a new positive variable," if move.slack else ",")
+            if move.source is _DEFINITION:
+                steps.append(Step("Write the named quantities out."))
+            elif len(move.value) > 2 * _MAX_SHOWN:
+                steps.append(Step(f"{text} replace {move.symbol} by a quotient of {len(move.value)} terms."))
+            else:
+                steps.append(self.step(text, move.symbol, self.write(move.value)))
+        return list(dict.fromkeys(steps))
+
+    def relations(self, used: Used) -> tuple[Move, ...]:
+        return self.ordered(self._related[0].moves, used) if used else ()
+
+    def steps(self, certificate: Certificate, left: Expr) -> tuple[Step, ...]:
+        """The certificate that `left` is positive, for a reader."""
+        top, steps = certificate.numerator, self.move_steps(certificate.moves)
+        kind = "positive or a positive multiple of a square" if top.squares else "positive"
+        if len(certificate) <= _MAX_SHOWN and len(certificate.denominator) <= _MAX_SHOWN:
+            with suppress(TooLarge):
+                bottom = certificate.denominator**certificate.power
+                right = top.written() / self.write(bottom) if top.squares else self.write(top.rest / bottom)
+                return (*steps, self.step(f"Every term here is {kind}:", left, right))
+        count = len(top.rest.numerator) + len(top.squares)
+        text = f"Over a positive denominator, this expands to a sum of {count:,} terms, each {kind}."
+        return (*steps, Step(text))

@@ -1,0 +1,266 @@
+"""Decide each Routh–Hurwitz condition at one equilibrium, and put the theorem together."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Literal
+
+from sympy import Expr, S
+
+from episym.algebra.budget import size
+from episym.algebra.hurwitz import Test
+from episym.algebra.point import Point
+from episym.algebra.signs import sign
+from episym.analysis.checking import agree
+from episym.analysis.stability import metzler
+from episym.analysis.stability.counterexamples import refute
+from episym.analysis.stability.factors import statement
+from episym.analysis.stability.facts import Fact, reversed_condition, stated
+from episym.analysis.stability.prover import Certificate, Prover
+from episym.analysis.stability.site import Site, Threshold
+from episym.analysis.stability.spectrum import Piece, Spectrum
+from episym.errors import NotDerived
+from episym.notation.text import to_text
+from episym.results.base import Condition, Proof, Step
+from episym.results.stability import Factor, Stability
+
+_MAX_MINOR_DEGREE = 7
+_BRIEF = 12  # terms; a longer certificate gives way to a general theorem, where one applies
+_UNDECIDED = "no sum of positive terms was found for it within the budget, and no counterexample either"
+_CONTINUUM = (
+    "The eigenvalue 0 belongs to a continuum of equilibria: without disease, every split of the population "
+    "is at rest. No single one is asymptotically stable, so the theorem is about the directions across it."
+)
+
+
+class Theorem:
+    def __init__(self, site: Site) -> None:
+        self.site, self.names = site, site.names
+        self.exists = [] if site.pinned else list(filter(None, map(site.fact, site.exists)))
+        self.new_cases = metzler.new_cases(
+            site, [x for x in site.model.system.infected if site.state[x] == 0]
+        )
+        others = [*self.exists, *site.above, *(t.fact for t in site.thresholds if t.fact)]
+        targets, unknowns = [*site.jacobian.values(), *self.new_cases.values()], list(site.unknowns.values())
+        self.prover = Prover(self.names, targets, unknowns, site.equations, site.given, others, site.solution)
+        self.spectrum = Spectrum(site, self.prover)
+        self.relied: dict[Fact, None] = {}
+        self.needed: dict[str, Condition] = {}  # for stability, which fails when one is reversed
+        self.failed: list[Condition] = []
+
+    def result(self) -> Stability:
+        site, model, prover = self.site, self.site.model, self.prover
+        relations = prover.relations(self.spectrum.used)
+        self.relied |= dict.fromkeys(move.source for move in relations)
+        factors = tuple(map(self._factor, self.spectrum.pieces))
+        zero = [f for f, piece in zip(factors, self.spectrum.pieces) if piece.written == [0]]
+        neutral = sum(f.multiplicity for f in zero)
+        status, reason = self._status(factors, zero)
+        verdicts = [f.stable for f in factors]
+        stable = False if False in verdicts else None if None in verdicts else True
+        sufficient = [f.condition for f in site.above if f in self.relied and f.condition]
+        assumed = [fact.condition for fact in site.given if fact in self.relied and fact.condition]
+        notes = [*site.notes, *self.spectrum.notes, *[_CONTINUUM] * bool(neutral and status == "proved")]
+        return Stability(
+            label=site.label,
+            jacobian=self.names.matrix(model.states, model.states, site.jacobian),
+            relations=tuple(prover.move_steps(m for m in relations if m.source in site.equations)),
+            factors=factors,
+            notes=tuple(notes),
+            assuming=(*site.exists, *assumed),
+            stable_when=(*sufficient, *self.needed.values()),
+            sharp=bool(self.needed) and not sufficient,
+            neutral=neutral,
+            status=status,
+            stable=stable,
+            reason=reason or (self._no_verdict(factors, neutral) if stable is None else None),
+        )
+
+    def _status(
+        self, factors: Sequence[Factor], zero: Sequence[Factor]
+    ) -> tuple[Literal["proved", "false", "undecided"], str | None]:
+        if refuted := [c for c in self.failed if c.proof and c.proof.status == "false"]:
+            return "false", f"the condition {stated(refuted[0])} fails for some admissible parameters"
+        if self.failed:
+            return "undecided", f"the condition {stated(self.failed[0])} is neither proved nor refuted"
+        if zero and not self._on_continuum():
+            return (
+                "undecided",
+                "an eigenvalue is 0 for all parameters, so linearisation cannot show stability",
+            )
+        unlisted = (f.reason for f in factors if not f.conditions and f not in zero)
+        return ("undecided", reason) if (reason := next(unlisted, None)) else ("proved", None)
+
+    def _on_continuum(self) -> bool:
+        """Whether the equations without disease are linear, so that their null directions stay at rest."""
+        site, model = self.site, self.site.model
+        if site.unknowns:
+            return False
+        empty = dict.fromkeys(model.system.infected, S.Zero)
+        healthy = [x for x in model.states if x not in empty]
+        slopes = (
+            site.fixed(model.system.inline(model.entries.get((x, y), S.Zero)))
+            for x in healthy
+            for y in healthy
+        )
+        return not any(slope.xreplace(empty).has(*model.system.states) for slope in slopes)
+
+    def _no_verdict(self, factors: Sequence[Factor], neutral: int) -> str:
+        lacking = (side.reason for f in factors for c in f.conditions for side in (c.left, c.right))
+        boundary = "an eigenvalue has zero real part at the given values, so linearisation cannot tell"
+        along = "it lies on a continuum of equilibria, so it is at most neutrally stable"
+        return self.site.absent or next(filter(None, lacking), along if neutral else boundary)
+
+    def _factor(self, piece: Piece) -> Factor:
+        if piece.written == [0]:
+            factor = statement(self.names, piece, self.prover.variable).factor
+            return replace(factor, conditions=(), reason="this eigenvalue is 0 for all parameters")
+        cycle = self._cycle(piece)
+        crossing = None
+        with suppress(NotDerived):
+            crossing = self._crossing(piece)
+        found = statement(self.names, piece, self.prover.variable)
+        general = self._general(piece, cycle) if cycle and (not crossing or piece.degree > 1) else None
+        if not piece.written and general and cycle:
+            condition = replace(cycle.condition, proof=Proof("threshold", general, cycle.condition))
+            stable = None if cycle.condition.left.value in (None, 1) else cycle.condition.holds
+            return replace(found.factor, conditions=(condition,), stable=stable)
+        below = [crossing[0]] if crossing else [cycle.fact] if cycle and cycle.fact and general else []
+        conditions = []
+        for condition, test in zip(found.factor.conditions, found.tests):
+            try:
+                if crossing and test == ("coefficient", piece.degree):
+                    proof = self._equivalence(condition, *crossing)
+                else:
+                    proof = self._decide(piece, condition, test, below, general)
+            except NotDerived as error:
+                proof = Proof("proved", general) if general else Proof("undecided", reason=str(error))
+            conditions.append(replace(condition, proof=proof))
+            if proof.status in ("false", "undecided"):
+                self._unproved(piece, conditions[-1])
+        return replace(found.factor, conditions=tuple(conditions))
+
+    def _unproved(self, piece: Piece, condition: Condition) -> None:
+        """Where a condition is about the parameters or an invader, it becomes part of the theorem."""
+        written = self.names.inline(S(condition.left.short) - S(condition.right.short))
+        stars = set(self.site.unknowns.values())
+        explicit = stars.isdisjoint(written.free_symbols) or all(self.site.state[x] == 0 for x in piece.block)
+        possible = piece.written and sign(written, self.names.system.bounds) not in (0, -1)
+        if explicit and possible:
+            self.needed.setdefault(stated(condition), replace(condition, proof=None))
+        else:
+            self.failed.append(condition)
+
+    def _cycle(self, piece: Piece) -> Threshold | None:
+        """The reproduction number of the absent cycle that this block holds, if it holds just one."""
+        block, infected = set(piece.block), set(self.site.model.system.infected)
+        found = [t for t in self.site.thresholds if not block.isdisjoint(t.compartments)]
+        if piece.entries is not self.site.jacobian or len(found) != 1 or not block <= infected:
+            return None
+        whole = block >= set(found[0].compartments) and all(self.site.state[x] == 0 for x in block)
+        return found[0] if whole else None
+
+    def _general(self, piece: Piece, cycle: Threshold) -> tuple[Step, ...] | None:
+        new = {cell: entry for cell, entry in self.new_cases.items() if set(piece.block).issuperset(cell)}
+        if (facts := metzler.applies(self.site, self.prover, piece.block, new)) is None:
+            return None
+        self.relied |= dict.fromkeys(facts)
+        self.needed.setdefault(stated(cycle.condition), cycle.condition)
+        return (Step(metzler.STATEMENT.format(stated(cycle.condition))),)
+
+    def _crossing(self, piece: Piece) -> tuple[Fact, Certificate] | None:
+        """A threshold that the constant term is a positive multiple of. The term is rewritten to show it."""
+        if not piece.coefficients:
+            return None
+        prover, constant = self.prover, piece.coefficients[-1]
+        near = [t for t in self.site.thresholds if t.fact and not set(piece.block).isdisjoint(t.compartments)]
+        slopes = [t.fact for t in self.site.thresholds if t.fact and not t.compartments]
+        facts = [t.fact for t in near if t.fact]
+        for fact in slopes if any(self.site.state[x] != 0 for x in piece.block) else ():
+            other = reversed_condition(fact.condition) if fact.condition else None
+            facts += [fact, Fact(-fact.expr, "Since the polynomial decreases there", other)]
+        if not facts or prover.prove([constant], self.exists) is not None:
+            return None
+        for fact in facts:
+            with suppress(NotDerived):
+                quotient = constant / prover.of(fact.expr)
+                if (certificate := prover.prove([quotient], self.exists)) is not None:
+                    self._rewrite(piece, fact, certificate)
+                    return fact, certificate
+        return None
+
+    def _rewrite(self, piece: Piece, fact: Fact, certificate: Certificate) -> None:
+        if (
+            self.site.pinned
+            or len(certificate) > 200
+            or any(m.symbol not in self.prover.defined for m in certificate.moves)
+        ):
+            return
+        quotient = certificate.numerator.rest / certificate.denominator
+        old, new = piece.written[-1], self.spectrum.write(quotient) * fact.expr
+        if not certificate.numerator.squares and size(new) <= 2 * size(old) + 4:
+
+            def same(point: Point) -> bool:
+                return agree(point(old), point(new))
+
+            self.spectrum.check("the constant term", same)
+            piece.written[-1] = new
+
+    def _equivalence(self, condition: Condition, fact: Fact, certificate: Certificate) -> Proof:
+        assert fact.condition is not None
+        self.needed.setdefault(stated(fact.condition), fact.condition)
+        left = S(condition.left.short)
+        quotient, steps = self.names.named[left].short if left in self.names.named else left, ()
+        if not self._plain(S(quotient) / fact.expr):
+            steps = self._steps(certificate, left / fact.expr)
+        text = f"It is a positive multiple of {to_text(fact.expr)}, so it holds exactly when {stated(fact.condition)}."
+        return Proof("threshold", (*steps, Step(text)), fact.condition)
+
+    def _steps(self, certificate: Certificate, left: Expr) -> tuple[Step, ...]:
+        self.relied |= dict.fromkeys(certificate.facts)
+        return self.prover.steps(certificate, left)
+
+    def _decide(
+        self,
+        piece: Piece,
+        condition: Condition,
+        test: Test,
+        below: list[Fact],
+        general: tuple[Step, ...] | None,
+    ) -> Proof:
+        prover, (kind, i) = self.prover, test
+        left, right = S(condition.left.short), S(condition.right.short)
+        if kind == "coefficient" and piece.written:
+            if piece.written[i - 1] == 0:
+                return Proof("false", (Step("It is 0 for all parameters."),))
+            if self._plain(piece.written[i - 1]):
+                return Proof("proved", (Step("Every term of it is positive."),))
+        order = i if kind == "minor" else 0
+        if piece.coefficients and (not order or piece.degree <= (4 if general else _MAX_MINOR_DEGREE)):
+            parts = [prover.field.one, *piece.coefficients] if order else [piece.coefficients[i - 1]]
+            for hypotheses in _distinct([], self.exists, [*self.exists, *below], [*self.site.above, *below]):
+                certificate = prover.prove(parts, hypotheses, order)
+                if certificate is not None and not (general and hypotheses and len(certificate) > _BRIEF):
+                    return Proof("proved", self._steps(certificate, left - right))
+        if general:
+            return Proof("proved", general)
+        if piece.written and (not order or right != 0):
+            known = [*self.exists, *below]
+            for hypotheses in _distinct([*known, *self.site.above], known):
+                if example := refute(prover, left, right, hypotheses):
+                    self.relied |= dict.fromkeys(self.site.given)
+                    return Proof("false", counterexample=example)
+        return Proof("undecided", reason=piece.reason or _UNDECIDED)
+
+    def _plain(self, expr: Expr) -> bool:
+        """Positive at sight: sums and products of positive symbols, and of 1 - p for a bounded p."""
+        bounds = self.names.system.bounds
+        if expr.is_Add and len(expr.free_symbols) == 1 and expr.free_symbols <= bounds.keys():
+            return sign(expr, bounds) == 1
+        if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+            return all(map(self._plain, expr.args[:1] if expr.is_Pow else expr.args))
+        return sign(self.names.inline(expr), bounds) == 1
+
+
+def _distinct(*choices: list[Fact]) -> Iterable[tuple[Fact, ...]]:
+    return dict.fromkeys(map(tuple, choices))
