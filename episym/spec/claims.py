@@ -12,11 +12,13 @@ The text of a number is respelled so that `Decimal` reads it, with the digits th
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from episym.errors import Diagnostic, SpecError, did_you_mean
 from episym.spec import keys
 from episym.spec.naming import NAME, canonical
+from episym.spec.printer import print_expression
 from episym.spec.reading import Fields, Given, Reader, flag, items, key_word, missing, required, scalar
 from episym.spec.records import Claim
 from episym.spec.scenarios import read_values, unknown_scenario
@@ -90,11 +92,11 @@ def _read(reader: Reader, fields: Fields, item: Value, known: list[str]) -> Iter
             raise missing(
                 fields, "this claim says nothing of the equilibrium", "add 'state:' or 'stable:'", item
             )
-        for key, value in state:
+        for typed, value in state:
             with reader.problems.caught():
-                key = replace(key, text=key.text.rstrip("*∗^"))
+                plain = replace(typed, text=typed.text.rstrip("*∗^"))
                 for name, given in reader.assigned(
-                    key, value, "compartment", "proportion", "definition"
+                    plain, value, "compartment", "proportion", "definition"
                 ).items():
                     yield {"kind": kind, "of": of, "name": name, **_said(given)}
         if "stable" in fields:
@@ -122,8 +124,8 @@ def _equilibrium(value: Value, known: list[str]) -> str:
 
 def _said(given: Given) -> dict[str, Any]:
     node = required(given)
-    if given.parser is None:
-        return {"expr": node, "text": ""}
+    if given.parser is None or given.parser.tree != node:
+        return {"expr": node, "text": print_expression(node)}
     tokens, text = given.parser.tokens, given.parser.scalar.text.strip()
     numbers = [token for token in tokens if token.kind == "number"]
     shape = "".join(
@@ -132,8 +134,5 @@ def _said(given: Given) -> dict[str, Any]:
     if printed := _PRINTED.fullmatch(shape):
         sign, digits, exponent = numbers[0].value.as_tuple()
         power = int(exponent) + int((printed[3] or "") + (printed[4] or "0"))
-        text = (
-            printed[1].strip("+")
-            + str(type(numbers[0].value)((sign, digits, power))).replace("E+", "e").lower()
-        )
+        text = printed[1].strip("+") + str(Decimal((sign, digits, power))).replace("E+", "e").lower()
     return {"expr": node, "text": text}

@@ -78,7 +78,7 @@ def read_strata(reader: Reader, value: Value | None) -> None:
                 forms = {label_key(label), label_suffix(label)}
                 if "" in forms or forms & taken or re.search(r"[,\[\]]", label) or not label.isprintable():
                     message = f"'{label}' cannot be a label of {name}"
-                    hint = "give each its own letters or digits, with no comma or bracket, and not the stratum's name"
+                    hint = "give each label its own letters or digits, with no comma or bracket"
                     raise SpecError(Diagnostic("bad-label", message, hint, item.location))
                 taken |= forms
             reader.scope.strata[name] = Stratum(scalar(item).text.strip() for item in given.items)
@@ -225,7 +225,11 @@ class Declarations:
                 with self.reader.problems.caught():
                     found.append(Definition(expr=required(given), **common))
                 if not i and given.parser and given.origin is entry.value:
-                    written = common | {"name": entry.name, "family": "", "labels": tuple(entry.bound)}
+                    written: dict[str, Any] = common | {
+                        "name": entry.name,
+                        "family": "",
+                        "labels": tuple(entry.bound),
+                    }
                     self.written.append(Definition(expr=given.parser.tree, **written))
         return found
 

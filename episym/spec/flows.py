@@ -26,7 +26,7 @@ class Flows:
         for fields, item in reader.records(value, keys.FLOW, "a flow"):
             with reader.problems.caught():
                 self._check_keys(fields, item)
-                for source in items(fields.get("from")) or [None]:
+                for source in [*items(fields.get("from"))] or [None]:
                     with reader.problems.caught():
                         self._read(source, fields, item)
 
@@ -62,8 +62,8 @@ class Flows:
             return
         given = scalar(fields.get("rate") or fields["per_capita"], "an expression")
         flow = Flow(
-            source=source and _text(source),
-            target=target and _text(target),
+            source=_text(source) if source else None,
+            target=_text(target) if target else None,
             rate=Parser(given, scope, bound).parse(),
             per_capita="per_capita" in fields,
             new_infection=reader.attempt(flag, fields.get("new_infection")),

@@ -19,8 +19,8 @@ def read_infected(reader: Reader, value: Value) -> list[str]:
 
 
 def read_cycles(reader: Reader, value: Value | None) -> dict[str, str]:
-    """`R0h: I` names the cycle that holds I, or I's first member; `R0[strain]: I` names one for each strain."""
-    scope, found = reader.scope, {}
+    """`R0h: I` names the cycle that holds I, or its first member; `R0[strain]: I` names several."""
+    scope, found = reader.scope, dict[str, str]()
     for key, given in reader.pairs(value, "{R0h: I}"):
         with reader.problems.caught():
             name, indices = split_key(key)

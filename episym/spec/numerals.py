@@ -28,17 +28,19 @@ def decimal_mark(text: str) -> str:
     return "" if not marks else marks[-1] if marks.count(marks[-1]) == 1 else ".,".replace(marks[-1], "")
 
 
-def read_number(text: str, place: Callable[[], Location]) -> Decimal:
-    """A match of NUMBER, with the digits that it was printed to."""
+def read_number(text: str, place: Callable[[], Location], mantissa: bool) -> Decimal:
+    """A match of NUMBER, with the digits that it was printed to. A `mantissa` stands before × 10^n."""
     if len(text) > limits.DIGITS:
         limits.within(len(text), limits.DIGITS, "digits in a number", place(), "round it")
-    if "," in text and is_doubtful(text):
-        message = f"the comma in {text} may be a decimal mark, or may mark thousands"
-        hint = f"write {text.replace(',', '.')} or {text.replace(',', '')}"
-        raise SpecError(Diagnostic("ambiguous-comma", message, hint, place()))
     parts = _PARTS.fullmatch(re.sub("[ _'’]", "", text))
     assert parts
     digits, exponent = parts[1], int(parts[2] or 0) - 2 * len(parts[3])
+    if "," in digits and is_doubtful(digits):
+        if digits[1] != "," or not (parts[2] or mantissa):
+            message = f"the comma in {digits} may be a decimal mark, or may mark thousands"
+            hint = f"write {digits.replace(',', '.')} or {digits.replace(',', '')}"
+            raise SpecError(Diagnostic("ambiguous-comma", message, hint, place()))
+        digits = digits.replace(",", ".")
     mark = decimal_mark(digits) or "."
     whole, _, fraction = digits.partition(mark)
     if not (re.fullmatch("[0-9]*", whole) or _GROUPED.fullmatch(whole)) or not f"0{fraction}".isdigit():

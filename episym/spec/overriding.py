@@ -103,6 +103,8 @@ def _as_value(value: Any, place: str, problems: Problems) -> Value:
         if text[:1] + text[-1:] in ("[]", "{}"):
             return read_document(text, place, problems)
         return Scalar.alone(text, place)
+    if hasattr(value, "to_dict"):  # pandas: its labels count, not its order
+        value = value.T.to_dict()
     if isinstance(value, Mapping):
         pairs = [
             (Scalar.alone(str(key), place), _as_value(part, place, problems)) for key, part in value.items()
@@ -111,8 +113,6 @@ def _as_value(value: Any, place: str, problems: Problems) -> Value:
     if getattr(value, "ndim", None) == 0 and not isinstance(value, numbers.Number):
         value = value.item()
     if isinstance(value, Iterable) and not isinstance(value, bytes | set | frozenset):
-        if hasattr(value, "to_dict"):  # pandas: its labels count, not its order
-            return _as_value((value.T if value.ndim == 2 else value).to_dict(), place, problems)
         return Items(blank.source, 0, [_as_value(part, place, problems) for part in value])
     if isinstance(value, Node):
         return Scalar.alone(print_expression(value), place)

@@ -146,7 +146,7 @@ class Parser:
         return node
 
     def either(self, word: str = "or") -> Node:
-        parts = []
+        parts: list[tuple[Node, Token]] = []
         while not parts or self.take_word(word):
             start = self.next
             parts.append((self.either("and") if word == "or" else self.comparison(), start))

@@ -61,7 +61,7 @@ def _print(node: Node) -> tuple[str, int]:
             top = "*".join(_at(f, _POWER) for f in factors) or "1"
             return "/".join([top, *(_at(d, _POWER) for d in divisors)]), _PRODUCT
         case Power(base, exponent):
-            return f"{_at(base, _ATOM)}^{_at(exponent, _ATOM)}", _POWER
+            return f"{_at(base, _ATOM)}^{_at(exponent, _POWER)}", _POWER
         case Indexed(name, indices):
             return f"{name}[{', '.join(indices)}]", _ATOM
         case SumOver(index, stratum, body):

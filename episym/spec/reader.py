@@ -60,6 +60,8 @@ def _read(reader: Reader, root: Value, file: str) -> Spec:
     _check_format(root)
     top = reader.fields(root, keys.SPEC, "a spec")
     read_strata(reader, top.get("strata"))
+    if len(scope.strata) < len(reader.pairs(top.get("strata"), "age: [young, old]")):
+        problems.settle()  # every use of a bad stratum would draw an error of its own
     declared = Declarations(reader, top)
     if "compartment" not in scope.kinds.values():
         problems.settle()
@@ -237,6 +239,6 @@ def _check_code_page(reader: Reader, source: Source) -> None:
     letters = r"[^\x00-\xbf×÷–—‘’“”•…]"
     if found := re.search(rf"^[^#\n]*?({letters})", source.text, re.MULTILINE):
         named = any(re.match(letters, name) for name in reader.scope.kinds)
-        message = f"this file is not UTF-8, and its code page is not stated; as Windows-1252 this reads '{found[1]}'"
+        message = f"this file is in an unknown code page; as Windows-1252 this letter is '{found[1]}'"
         severity: Literal["error", "warning"] = "error" if named else "warning"
         reader.problems.add(Diagnostic("bad-encoding", message, RESAVE, source.at(found.start(1)), severity))

@@ -181,7 +181,7 @@ class Reader:
         return {name: given for name, given in zip(names, self.spread(value, bound, reference.name)) if name}
 
     def spread(self, value: Value, bound: Bound, name: str, column: str = "") -> list[Given]:
-        """A value for each assignment of `bound`: from one expression, lists, mappings by label or a table."""
+        """A value for each assignment of `bound`, from an expression, lists, mappings or a table."""
         if bound and isinstance(value, Scalar) and names_table(value.text):
             nodes = read_table(value, self.scope, list(bound.values()), column, name)
             return [Given(node, value) for node in nodes]

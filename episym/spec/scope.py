@@ -67,8 +67,8 @@ class Scope:
         self._indexed = len(self.kinds)
         forms = [canonical(typed), canonical(typed, "")]
         forms += [spelled(form) for form in forms]
-        found = [form for form in forms if form in self.kinds] or [self._spelled.get(form) for form in forms]
-        return next(filter(None, found), None)
+        declared = (form for form in forms if form in self.kinds)
+        return next(declared, None) or next(filter(None, map(self._spelled.get, forms)), None)
 
     def choices(self, *kinds: str) -> list[str]:
         """Names to suggest; few enough to compare quickly."""
@@ -145,7 +145,7 @@ class Scope:
         return tuple(found)
 
     def stratum_of(self, index: str, text: str) -> str | None:
-        """The stratum of an index: the one that it names, the only one, or the one that `text` uses it for."""
+        """The stratum that an index names, or else the only one, or the one that `text` uses it for."""
         if index in self.strata:
             return index
         if len(self.strata) == 1 and (

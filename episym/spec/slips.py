@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from episym.errors import Diagnostic, Location
 from episym.spec.source import Problems, Scalar, Source, Value
@@ -22,7 +23,7 @@ def unquoted(scalar: Scalar) -> Scalar:
 
 def rejoined_items(items: list[Value], problems: Problems) -> list[Value]:
     """The items of a `[...]`, with what a comma wrongly split put together."""
-    gaps = [_gap(a, b) for a, b in zip(items, items[1:])]
+    gaps = [_gap(a, b) for a, b in pairwise(items)]
     # In [1,2,3] the commas separate; in [0,5, 0,3] only those with a space do.
     spaced = any(gap not in (None, ",") for gap in gaps)
     kept = items[:1]

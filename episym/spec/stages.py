@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from episym.errors import Diagnostic, SpecError
@@ -59,11 +60,11 @@ def staged_flows(
     steps_at: dict[str, int] = {}
     for flow, last, moves in exits:
         targets = chain(flow.target, stages) if flow.target else [None]
-        if flow.source not in stages:
+        if (name := flow.source or "") not in stages:
             flows.append(replace(flow, target=targets[0]) if flow.target in stages else flow)
             continue
         with problems.caught():
-            flow, sources = _per_capita(flow), chain(name := flow.source, stages)
+            flow, sources = _per_capita(flow), chain(name, stages)
             if last is None:  # infection, like death, is no end of the period: it strikes at any stage
                 last = bool(flow.target) and not moves and not any(n in crowded for n in names_in(flow.rate))
             if last:
@@ -84,7 +85,7 @@ def staged_flows(
 
 def _steps(names: list[str], endings: list[Flow]) -> Iterator[Flow]:
     rate = _times(len(names), total([flow.rate for flow in endings]))
-    for source, target in zip(names, names[1:]):
+    for source, target in pairwise(names):
         yield Flow(source=source, target=target, rate=rate, per_capita=True, location=endings[0].location)
 
 

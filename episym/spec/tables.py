@@ -91,9 +91,8 @@ class _Table:
     def at(self, row: _Row, column: int) -> Location:
         line, position = self.lines[row.line - 1], 0
         for cell in row.cells[:column]:
-            position = line.find(
-                self.delimiter, max(line.find(cell, position), position) + len(cell)
-            ) + 1 or len(line)
+            end = max(line.find(cell, position), position) + len(cell)
+            position = line.find(self.delimiter, end) + 1 or len(line)
         return Location(str(self.file), row.line, position + 1, line)
 
     def error(self, message: str, hint: str, row: _Row, column: int) -> SpecError:
@@ -116,10 +115,9 @@ class _Table:
             raise SpecError(Diagnostic("bad-table", message, hint, self.path.location))
         head = [cell for cell in self.rows[first].cells if cell]
         across = self.scope.strata[self.strata[-1]]
-        wide = all(across.find(cell) or not _NUMERIC.fullmatch(cell) for cell in head[1:]) and across.find(
-            head[-1]
-        )
-        wide = wide or sum(map(bool, map(across.find, head))) > len(self.strata)
+        known = [bool(across.find(cell)) for cell in head]
+        values = any(not label and _NUMERIC.fullmatch(cell) for label, cell in zip(known[1:], head[1:]))
+        wide = not values or sum(known) > len(self.strata)
         layouts = [self._wide(first, column or name)] if wide and len(self.strata) < 3 else []
         errors = []
         for layout in (

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 from episym.errors import Diagnostic, SpecError
@@ -24,7 +25,7 @@ _TOKEN = re.compile(
     rf"(?P<space>\s+)|(?P<name>{NAME})|(?P<raised>[{SUPERSCRIPTS}]+)|(?P<number>\.?[0-9])"
     r"|(?P<sign>\*\*|\.[*/^]|[<>=!]=|[-+*/^()\[\]{},<>≤≥≠√])"
 )
-_TIMES_TEN = re.compile(rf"\s*[xX](?=\s*10\s*(?:\^|\*\*|-[0-9]|[{SUPERSCRIPTS}]))")
+_TIMES_TEN = re.compile(rf"\s*[xX*](?=\s*10\s*(?:\^|\*\*|-[0-9]|[{SUPERSCRIPTS}]))")
 _LOST_POWER = re.compile(r"(?:^|[0-9]\s*[*xX]\s*)(10-([0-9]+))(?![\w.])")
 _LISTS = ("min", "max", "piecewise", "pow")
 _MENDS = {
@@ -71,11 +72,12 @@ def tokenize(scalar: Scalar, is_family: Callable[[str], bool]) -> list[Token]:
             number = (NUMBER_IN_LIST if calls[-1].lower() in _LISTS else NUMBER).match(text, start)
             assert number
             position = number.end()
-            value = read_number(number[0], lambda: scalar.at(start))  # noqa: B023
+            times = _TIMES_TEN.match(text, position)
+            value = read_number(number[0], partial(scalar.at, start), mantissa=bool(times))
             tokens.append(Token("number", number[0], start, position, value))
-            if times := _TIMES_TEN.match(text, position):
+            if times:
                 position = times.end()
-                tokens.append(Token("*", "x", position - 1, position))
+                tokens.append(Token("*", times[0][-1], position - 1, position))
         elif kind == "raised":
             plain = Scalar(scalar.source, scalar.start, unicodedata.normalize("NFKC", typed))
             inner = [token._replace(start=start, end=position) for token in tokenize(plain, is_family)[:-1]]

@@ -8,7 +8,8 @@ from itertools import groupby
 from typing import Any
 
 from episym.spec.printer import print_expression, print_number
-from episym.spec.records import Claim, Declared, Intervention, Spec
+from episym.spec.records import Claim, Declared, Definition, Intervention, Spec
+from episym.spec.tree import names_in
 
 _PLAIN = re.compile(r"(?:[\w(]|-[\w(])[\w ()*/+\-^.<>=;%']*(?<! )")
 _NULLS = {"null", "Null", "NULL"}
@@ -17,7 +18,9 @@ _WIDTH = 110
 
 def dump_spec(spec: Spec, comment: str = "") -> str:
     """YAML that reads back as the same flat model. Stages and strata are written out."""
-    definitions = [d for d in spec.definitions if d.name not in spec.populations]
+    definitions = [
+        d for d in spec.definitions if d.name not in spec.populations or _is_annotated_total(d, spec)
+    ]
     proportions: Any = spec.proportions
     document = {
         "format": "1",
@@ -63,7 +66,14 @@ def dump_spec(spec: Spec, comment: str = "") -> str:
             lines += ["", f"{key}:", *_block(value, "  ")]
         else:
             lines.append(f"{key}: {_inline(value, nested=False)}")
+    if not spec.flows and not spec.equations:
+        lines += ["", "flows: []"]
     return "\n".join(lines) + "\n"
+
+
+def _is_annotated_total(total: Definition, spec: Spec) -> bool:
+    plain = set(names_in(total.expr)) == set(spec.populations[total.name])
+    return plain and bool(total.description or total.unit or total.latex)
 
 
 def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
