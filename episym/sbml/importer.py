@@ -43,7 +43,7 @@ def import_sbml(
         message = message if chosen else "no infected compartment was found, so there is no R0"
         hint = "if that is wrong, give --infected, or edit `infected` in the spec"
         notes = [*notes, Diagnostic("infected-inferred", message, hint, Location(str(file)), "note")]
-    spec = _spec(translation, chosen or None)
+    spec = _spec(translation, chosen)
     remarks = [f"Imported by episym from {file.name}", *(f"Note: {note.message}." for note in notes)]
     comment = "\n".join(textwrap.fill(remark, 106, subsequent_indent="  ") for remark in remarks)
     text = dump_spec(spec, comment)

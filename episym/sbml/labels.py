@@ -66,7 +66,7 @@ def bounds(document: Document, element: Any) -> dict[str, Any]:
 
 def exact_value(document: Document, element: Any, value: Node | None) -> Node | None:
     """The value as episym's export knew it, unless the number has been edited since."""
-    text, number = _text(document.info(element), "exact"), value and constant(value)
+    text, number = _text(document.info(element), "exact"), constant(value) if value else None
     if not text or number is None:
         return value
     try:

@@ -119,8 +119,13 @@ def _ends(reaction: Reaction, term: Node) -> set[bool]:
     return {change.count > 0 for change in reaction.changes if Name(change.species) in bases}
 
 
-def flows(reaction: Reaction, infected: Collection[str]) -> Iterator[Flow]:
-    """Pair what is used with what is made. In S + V -> I it is the uninfected S that becomes I."""
+def flows(reaction: Reaction, infected: Collection[str] | None) -> Iterator[Flow]:
+    """Pair what is used with what is made. In S + V -> I it is the uninfected S that becomes I.
+
+    Until the infected are known, several reactants stay unpaired, so that no guess steers the inference.
+    """
+    undecided = infected is None and sum(change.count < 0 for change in reaction.changes) > 1
+    infected = infected or ()
     left = {change: abs(change.count) for change in reaction.changes}
     used = sorted((c for c in left if c.count < 0), key=lambda c: c.species in infected)
     made = sorted((c for c in left if c.count > 0), key=lambda c: c.species not in infected)
@@ -138,7 +143,7 @@ def flows(reaction: Reaction, infected: Collection[str]) -> Iterator[Flow]:
             description=reaction.description,
         )
 
-    for target in made:
+    for target in () if undecided else made:
         for source in used:
             if left[source] and left[target] and source.scale == target.scale:
                 yield flow(source, target, reaction.new_infection)

@@ -45,6 +45,10 @@ class Translation:
         builtins = {node.name for root in roots for node in walk(root) if isinstance(node, Builtin)}
         self.names = labels.spec_names(variables, {*builtins, *_KEYWORDS})
         self._renamed = {id: Name(name) for id, name in self.names.items() if name != id}
+        for id, others in variables.copies.items():
+            if id in self.kept:
+                message = f"{id} is fixed at its value at time 0, and does not follow {', '.join(others)}"
+                document.note(message, variables[id].element)
         for id in self.states:
             if (element := variables[id].element).getElementName() != "species":
                 document.note(f"{id} has a rate rule, so it becomes a compartment", element)
@@ -103,7 +107,7 @@ class Translation:
                 parameters.append(
                     Parameter(value=value, **declared, **labels.bounds(document, variable.element))
                 )
-        sick = {id for id in self.states if self.names[id] in (infected or ())}
+        sick = None if infected is None else {id for id in self.states if self.names[id] in infected}
         transfers = (reaction for reaction in self.reactions if self.native or reaction.transfers)
         return Spec(
             name="",
@@ -112,7 +116,7 @@ class Translation:
             definitions=tuple(definitions),
             flows=tuple(self._flow(flow) for reaction in transfers for flow in flows(reaction, sick)),
             equations=self._equations(),
-            infected=infected,
+            infected=infected or None,
             interventions=tuple(
                 Intervention(
                     self._named(i.at), {self.names[id]: self._named(v) for id, v in i.values.items()}

@@ -38,6 +38,7 @@ class Variables(dict[str, Variable]):
         self.volumes: dict[str, Node] = {}  # a species' amount divided by its variable
         self.sizes: dict[str, Node] = {}  # a species' variable divided by what its id means
         self.laws: dict[str, Mapping[str, Node]] = {}  # the local parameters of each reaction
+        self.copies: dict[str, list[str]] = {}  # initial assignments cut loose from these parameters
         self.moving: set[str] = set()  # what changes as the model runs
         self.dynamic: set[str] = set()  # what changes between events too
         self._declare()
@@ -117,7 +118,7 @@ class Variables(dict[str, Variable]):
                 in_amounts, self.sizes[id], self.scope[id] = True, size, multiply([Name(id)], [size])
                 self.document.note(f"{id} is an amount, since the size of {place.getId()} changes", species)
             elif self[place.getId()].switched and self.model.getRateRule(id):
-                what = f"an event that resizes '{place.getId()}' while a rate rule governs the concentration '{id}'"
+                what = f"an event that resizes the compartment of '{id}', which has a rate rule"
                 self.document.errors.append(
                     self.document.unsupported(what, "write the rule for an amount", species)
                 )
@@ -186,6 +187,7 @@ class Variables(dict[str, Variable]):
                     if n in self.numbers and (v.switched or n in self.moving)
                 }
                 v.value = self._bounded(substitute(at_start, fixed), v)
+                self.copies |= {id: list(fixed)} if fixed else {}
             if self._is_alias(v):
                 aliases[id] = v.rule or v.value or ZERO
                 v.helper = True

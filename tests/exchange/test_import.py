@@ -112,7 +112,7 @@ def test_sizes_amounts_and_conversion_factors(sbml, imported, agrees):
     }
     path = sbml(species, RATES | {"f": 0.5}, [*SPREAD, ("W -> S", "W")], sizes={"cell": 2, "ward": 5})
     model = imported(path)
-    assert print_expression(model.system.spec.flows[0].rate) == "beta*S*I"
+    assert print_expression(model.system.spec.flows[1].rate) == "beta*S*I"
     assert "W" in {p.name for p in model.system.spec.parameters}
     agrees(model, path, ["[S]", "[I]", "R"])
 
@@ -156,8 +156,9 @@ def test_initial_assignments_keep_their_starting_values(sbml, imported, agrees):
         "piecewise(1, time < 5, 0.2, 5 <= time && time < 20, 0.6)",
         "piecewise(1, xor(time > 5, time > 20), 0.5) + piecewise(0.1, lt(3, time, 9), 0)",
         "1 + sin(2*pi*time/7)/2 + exponentiale^(-time)",
-        "log10(10 + time)/log(2, 5) + root(3, 1 + time)/9 + sqrt(time + 1)/9 + factorial(3)/12",
-        "arcsin(time/50) + arccos(time/60)/3 + arctan(time)/4 + arcsinh(time)/9 + sech(time) + coth(time + 1)/9",
+        "log10(10 + time)/log(2, 5) + root(3, 1 + time)/9 + sqrt(time + 1)/9",
+        "arcsin(time/50) + arccos(time/60)/3 + arctan(time)/4 + arcsinh(time)/9",
+        "sech(time) + coth(time + 1)/9 + factorial(3)/12",
         "rem(time, 7)/7 + quotient(time, 10)/9 + max(0.1, 1 - time, 0.2) + min(1, time)/9 + ceil(time/9)/9",
         "(time > 10)*0.5 + abs(t - 20)/20",
     ],
@@ -263,7 +264,8 @@ def test_all_refusals_come_in_one_run_with_their_lines(sbml, tmp_path):
         (
             lambda text: text.replace(
                 " level=",
-                ' xmlns:comp="http://www.sbml.org/sbml/level3/version1/comp/version1" comp:required="true" level=',
+                ' xmlns:comp="http://www.sbml.org/sbml/level3/version1/comp/version1"'
+                ' comp:required="true" level=',
             ).replace(
                 "</model>",
                 '<comp:listOfPorts><comp:port comp:id="p" comp:idRef="S"/></comp:listOfPorts></model>',

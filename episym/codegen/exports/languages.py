@@ -56,7 +56,7 @@ TARGETS = {
             point="",
         ),
         files={"model.R.j2": "{}.R"},
-        # R looks functions up past variables, so `c`, `max` and `gamma` may stay. deSolve has a column `time`.
+        # R looks past variables for a function, so `c` and `gamma` may stay. deSolve has a column `time`.
         reserved=frozenset(
             """t y par out time break else FALSE for function if in Inf NA NA_character_ NA_complex_
             NA_integer_ NA_real_ NaN next NULL repeat TRUE while""".split()  # noqa: SIM905
@@ -70,7 +70,7 @@ TARGETS = {
         files={"model.c.j2": "{}.c", "model.h.j2": "{}.h"},
         # The keywords up to C23, and the macros that math.h and stdlib.h bring with them.
         reserved=_words(
-            """pow fabs fmax fmin ceil which alignas alignof asm auto bool break case char const constexpr
+            """pow fabs fmax fmin ceil alignas alignof asm auto bool break case char const constexpr
             continue default do double else enum extern false float for goto if inline int long nullptr
             register restrict return short signed sizeof static static_assert struct switch thread_local
             true typedef typeof typeof_unqual union unsigned void volatile while linux unix i386 NULL NAN

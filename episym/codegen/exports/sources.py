@@ -141,8 +141,19 @@ class _View:
         return len(row), list(kept), self.code(steps.block(kept.values()))
 
     @cached_property
+    def slopes(self) -> tuple[list[tuple[int, int]], Code]:
+        """The cells and entries of the Jacobian of the equations that fix the disease-free state."""
+        found, steps = self.program.reproduction, self.program.steps()
+        live = {self.system.states[place]: i for i, place in enumerate(found.live)}
+        steps.known = dict(found.equations.steps)
+        rows = steps.gradients(found.equations.outputs, list(live))
+        entries = {(i, live[x]): slope for i, row in enumerate(rows) for x, slope in row.items()}
+        return list(entries), self.code(steps.block(entries.values()))
+
+    @cached_property
     def guesses(self) -> list[str]:
-        """Where to start the search for the disease-free values that have no formula."""
+        """Where to start the search for a disease-free state that has no formula."""
         state = self.program.derivation.disease_free.state
-        values = (state[self.system.states[i]].value for i in self.program.reproduction.unknown)
+        live = (self.system.states[place] for place in self.program.reproduction.live)
+        values = (state[x].value if x in state else None for x in live)
         return self.numbers(Rational(f"{1.0 if value is None else value:.6g}") for value in values)
