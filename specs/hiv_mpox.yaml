@@ -91,3 +91,43 @@ scenarios:   # the first two are the ends of Table 3
   low_animal_contact: {beta_n1: 1.6}
   high_animal_contact: {beta_n1: 4}
   no_spillover: {beta_nm: 0}
+
+# As printed. Several are wrong: `episym check` says which.
+claims:
+  - {equilibrium: disease_free, state: {S_n: Lambda_n/mu_n, S: Lambda_h/mu_h}, source: Section 4.1}
+  # Case 1 has mpox in animals only, which the spillover to people rules out unless beta_nm = 0.
+  - equilibrium: [R0n]
+    state:
+      S_n: Lambda_n/mu_n - (mu_n + rho_n + d_n)*I_n/mu_n
+      I_n: Lambda_n*(mu_n + rho_n + d_n - beta_n1)/((mu_n + rho_n + d_n)*(d_n - beta_n1))
+    scenario: no_spillover
+    source: Section 4.1, case 1
+  - {equilibrium: [R0n], state: {I_m: 0}, source: "Section 4.1, case 1"}
+  - equilibrium: [R0h]
+    state:
+      S: Lambda_h/mu_h - (mu_h + rho_a1)*I_h/mu_h
+      I_h: >-
+        Lambda_h*(beta_h*(mu_h + d_a + phi_2*rho_a1) - (mu_h + rho_a1)*(mu_h + d_a))
+        /(mu_h + d_a*(beta_h*(mu_h + d_a + phi_2*rho_a1) - d_a*rho_a1))
+      A_h: I_h*rho_a1/(mu_h + d_a)
+    source: Section 4.1, case 2
+  - {r0: beta_n1/(mu_n + rho_n + d_n), of: R0n, source: Section 4.2}
+  - {r0: beta_m/(mu_h + d_m + rho_m1), of: R0m, source: Section 4.2}
+  - {r0: beta_h/(mu_h + rho_a1), of: R0h, source: Section 4.2}
+  # The paper has one column of indices of "R0". Each is listed here under the number that it belongs to.
+  - {index: beta_n1, of: R0n, value: 1, source: Table 2}
+  - {index: mu_n, of: R0n, value: -0.6, source: Table 2}
+  - {index: rho_n, of: R0n, value: -0.24, source: Table 2}
+  - {index: d_n, of: R0n, value: -0.16, source: Table 2}
+  - {index: beta_m, of: R0m, value: 1, source: Table 2}
+  - {index: mu_h, of: R0m, value: -0.0196, source: Table 2}
+  - {index: rho_m1, of: R0m, value: -0.8333, source: Table 2}
+  - {index: d_m, of: R0m, value: -0.147, source: Table 2}
+  - {index: beta_h, of: R0h, value: 1, source: Table 2}
+  - {index: rho_a1, of: R0h, value: -0.8333, source: Table 2}
+  - {index: d_a, of: R0h, value: 0, source: Table 2}
+  - {index: phi_2, of: R0h, value: 0, source: Table 2}
+  - {r0: 0.64, of: R0n, scenario: low_animal_contact, source: Table 3}
+  - {r0: 0.92, of: R0n, set: {beta_n1: 2.3}, source: Table 3}
+  - {r0: 1.12, of: R0n, set: {beta_n1: 2.8}, source: Table 3}
+  - {r0: 1.6, of: R0n, scenario: high_animal_contact, source: Table 3}

@@ -97,3 +97,40 @@ reproduction_numbers: {R0m: I_m, R0t: B}
 
 scenarios:
   table5: {Lambda_h: 0.274, Lambda_m: 1000, mu_m: 0.1429, alpha_h: 0.5, beta: 1.97e-11}   # both die out
+
+# As printed. Two numbers are off in their last digit.
+claims:
+  - r0: sqrt(alpha_1*alpha_2*b_m^2*Lambda_m*mu_h/(mu_m^2*Lambda_h*(mu_h + alpha_h + omega)))
+    of: R0m
+    source: Section III
+  - r0: >-
+      (mu_h*r*(mu_h + lambda + eta + alpha_t)*(mu_h + gamma) + (p_i*(mu_h + gamma) + p_c*alpha_t)*beta*Lambda_h)
+      /(mu_h*mu_b*(mu_h + lambda + eta + alpha_t)*(mu_h + gamma))
+    of: R0t
+    source: Section III
+  - {equilibrium: disease_free, state: {X_SS: Lambda_h/mu_h, S_m: Lambda_m/mu_m}, source: Section III}
+  - {r0: 2.7788, of: R0m, source: Simulations}
+  - {r0: 1.0237e7, of: R0t, source: Simulations}
+  - {r0: 0.3554, of: R0m, scenario: table5, source: Simulations}
+  - {r0: 0.4118, of: R0t, scenario: table5, source: Simulations}
+  - {equilibrium: disease_free, stable: true, scenario: table5, source: Simulations}
+  - {index: Lambda_h, of: R0m, value: -0.5, source: Table 4}
+  - {index: Lambda_m, of: R0m, value: 0.5, source: Table 4}
+  - {index: alpha_1, of: R0m, value: 0.5, source: Table 4}
+  - {index: alpha_2, of: R0m, value: 0.5, source: Table 4}
+  - {index: b_m, of: R0m, value: 1, source: Table 4}
+  - {index: mu_h, of: R0m, value: 0.4995, source: Table 4}
+  - {index: mu_m, of: R0m, value: -1, source: Table 4}
+  - {index: alpha_h, of: R0m, value: -0.4757, source: Table 4}
+  - {index: omega, of: R0m, value: -0.0238, source: Table 4}
+  - {index: mu_h, of: R0t, value: -1.1039, source: Table 4}
+  - {index: r, of: R0t, value: 3.964e-8, source: Table 4}
+  - {index: lambda, of: R0t, value: -0.0257, source: Table 4}
+  - {index: eta, of: R0t, value: -0.4592, source: Table 4}
+  - {index: alpha_t, of: R0t, value: 0.4039, source: Table 4}
+  - {index: gamma, of: R0t, value: -0.8149, source: Table 4}
+  - {index: p_i, of: R0t, value: 0.0815, source: Table 4}
+  - {index: p_c, of: R0t, value: 0.9184, source: Table 4}
+  - {index: beta, of: R0t, value: 0.9999, source: Table 4}
+  - {index: Lambda_h, of: R0t, value: 0.9999, source: Table 4}
+  - {index: mu_b, of: R0t, value: -1, source: Table 4}

@@ -59,3 +59,19 @@ scenarios:
   remove_snails: {u2: 45/18000}
   combined: {u1: 80/18000, u2: 45/18000}
   elimination: {u1: 80/18000, u2: 46.62/18000}
+
+claims:
+  - r0: (lambda_h*psi*A_h*beta*A_k/((mu_h + lambda_h)*mu_h*(mu_k + u2)^2*(mu_h + u1)))^(1/3)
+    source: Analysis
+  - {equilibrium: disease_free, state: {S_h: A_h/mu_h, S_k: A_k/(mu_k + u2), T_h: 0}, source: Analysis}
+  - {equilibrium: disease_free, stable: true, scenario: elimination, source: Analysis}
+  - {r0: 5.7236, source: Simulations}
+  - {r0: 1.5571, scenario: treat_cattle, source: Simulations}
+  - {r0: 3.7148, scenario: remove_snails, source: Simulations}
+  - {r0: 1.0106, scenario: combined, source: Simulations}
+  - {r0: 0.9992, scenario: elimination, source: Simulations}
+  - {equilibrium: endemic, state: {I_h: 69, I_k: 314}, stable: true, source: Figures 3 and 5}
+  - {equilibrium: endemic, state: {I_h: 10}, scenario: treat_cattle, source: Figures 3 and 5}
+  - {equilibrium: endemic, state: {I_k: 121}, scenario: remove_snails, source: Figures 3 and 5}
+  # These two fail: the paper reads 1 and 2 off its plots, and the levels are 0.39 and 1.29.
+  - {equilibrium: endemic, state: {I_h: 1, I_k: 2}, scenario: combined, source: Figures 4 and 6}

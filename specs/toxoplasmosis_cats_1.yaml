@@ -1,20 +1,76 @@
-title: Toxoplasmosis in cats and people, model 1
+title: Toxoplasmosis in cats and people, Model I
+description: >-
+  Cats infect each other and people, and in both species a mother may pass the parasite to her young.
+  The paper does not print p_c, but its Table 5 implies 0.4. It gives no ranges, so these are illustrative.
+source: >-
+  Riza Rusdiani, Ali Kusnanto and Paian Sianturi, "Analisis Dinamika Model Penyakit Toksoplasmosis pada
+  Populasi Kucing dan Manusia", system (2) and Table 2
 horizon: 500
-compartments: {x: 0.5, y: 0.3, z: 0.2, u: 0.45, v: 0.55}
-infected: [y, v]
+
+# The paper gives the initial state as proportions, so each population starts at 1.
+compartments:
+  S_h: {initial: 0.5, description: susceptible people}
+  I_h: {initial: 0.3, description: infected people}
+  R: {initial: 0.2, description: recovered people}
+  S_c: {initial: 0.45, description: susceptible cats}
+  I_c: {initial: 0.55, description: infected cats}
+infected: [I_h, I_c]
+
+# The number of people grows without bound, so the analysis is of proportions: the paper's system (3).
+populations: {N_h: [S_h, I_h, R], N_c: [S_c, I_c]}
+proportions: {S_h: x, I_h: y, R: z, S_c: u, I_c: v}
+
 parameters:
-  mu_h: 0.233
-  beta_h: 0.0206
-  gamma: 0.000232
-  mu_c: 0.066
-  beta_c: 0.08
-  p_h: {value: 0.9898, max: 1}
-  p_c: {value: 0.4, max: 1}
+  mu_h: {value: 0.233, range: [0.1, 0.35], description: birth rate of people}
+  k: {value: 0.00601, range: [0.003, 0.009], description: death rate of people}
+  beta_h: {value: 0.0206, range: [0.01, 0.03], description: transmission from cats to people}
+  gamma: {value: 0.000232, range: [0.0001, 0.00035], description: recovery rate of people}
+  mu_c: {value: 0.066, range: [0.03, 0.1], description: birth and death rate of cats}
+  beta_c: {value: 0.08, range: [0.0005, 0.1], description: transmission between cats}
+  p_h: {value: 0.9898, range: [0.5, 1], max: 1, description: chance that an infected mother's baby is healthy}
+  p_c: {value: 0.4, range: [0.2, 1], max: 1, description: chance that an infected cat's kitten is healthy}
+
 flows:
-  - {to: x, rate: mu_h*(x + p_h*y + z)}
-  - {to: y, rate: mu_h*(1 - p_h)*y, new_infection: false}
-  - {from: x, to: y, rate: beta_h*x*v}
-  - {from: y, to: z, per_capita: gamma}
-  - {from: [x, y, z], per_capita: mu_h}
-  - {from: u, to: v, rate: beta_c*u*v}
-  - {from: v, to: u, per_capita: mu_c*p_c}
+  # People. As in the paper, infected births are not counted as new infections.
+  - {to: S_h, rate: mu_h*(N_h - (1 - p_h)*I_h), description: healthy births}
+  - {to: I_h, rate: mu_h*(1 - p_h)*I_h, new_infection: false, description: infected births}
+  - {from: S_h, to: I_h, rate: beta_h*S_h*I_c/N_c}
+  - {from: I_h, to: R, per_capita: gamma}
+  - {from: [S_h, I_h, R], per_capita: k}
+  # Cats. Births replace deaths, so all that shows is a healthy kitten in place of an infected cat.
+  - {from: S_c, to: I_c, rate: beta_c*S_c*I_c/N_c}
+  - {from: I_c, to: S_c, per_capita: mu_c*p_c}
+
+scenarios:   # Table 6: transmission between cats cut by 20% to 100%
+  cut_20: {beta_c: 0.064}
+  cut_50: {beta_c: 0.04}
+  cut_80: {beta_c: 0.016}
+  cut_100: {beta_c: 0}
+
+claims:
+  - {r0: beta_c/(mu_c*p_c), source: Section 3}
+  - {equilibrium: disease_free, state: {x: 1, y: 0, u: 1}, source: Section 3}
+  - equilibrium: endemic
+    state:
+      u: mu_c*p_c/beta_c
+      x: mu_h*(gamma + p_h*mu_h)/(beta_h*(1 - u)*(gamma + mu_h) + mu_h*(gamma + p_h*mu_h))
+      y: beta_h*mu_h*(1 - u)/(beta_h*(1 - u)*(gamma + mu_h) + mu_h*(gamma + p_h*mu_h))
+    source: Section 3
+  - {equilibrium: disease_free, stable: true, scenario: cut_80, source: Theorem 1}
+  - {equilibrium: disease_free, stable: false, source: Theorem 1}
+  - {equilibrium: endemic, stable: true, source: Theorem 2}
+  - {index: beta_c, value: 1, source: Table 3}
+  - {index: mu_c, value: -1, source: Table 3}
+  - {index: p_c, value: -1, source: Table 3}
+  - {index: p_h, value: 0, source: Table 3}
+  - {index: mu_h, value: 0, source: Table 3}
+  - {index: beta_h, value: 0, source: Table 3}
+  - {index: gamma, value: 0, source: Table 3}
+  - {index: k, value: 0, source: Table 3}
+  - {r0: 3.0303, source: Table 5}
+  - {r0: 1.89394, set: {beta_c: 0.05}, source: Table 5}
+  - {r0: 0.757576, set: {beta_c: 0.02}, source: Table 5}
+  - {r0: 0.0189394, set: {beta_c: 0.0005}, source: Table 5}
+  - {equilibrium: endemic, state: {y: 0.0564104}, source: Table 6}
+  - {equilibrium: endemic, state: {y: 0.0498107}, scenario: cut_20, source: Table 6}
+  - {equilibrium: endemic, state: {y: 0.0294451}, scenario: cut_50, source: Table 6}

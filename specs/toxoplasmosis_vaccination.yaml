@@ -40,3 +40,43 @@ flows:
 scenarios:
   more_infected_births: {sigma: 0.09*1.05}
   more_vaccination: {Omega: 0.0667*1.05}
+
+# As printed. Several are wrong: `episym check` says which.
+claims:
+  - {r0: (alpha*delta + sigma*(beta + mu))/((beta + mu)*(Omega + epsilon + mu + d)), source: Section 4}
+  - equilibrium: disease_free
+    state: {S: delta/(beta + mu), V: beta*delta/(mu*(beta + mu))}
+    source: Section 4
+  - equilibrium: endemic
+    state:
+      S: (Omega + epsilon + mu + d - sigma)/alpha
+      I: >-
+        (mu + theta)*(alpha*delta - (beta + mu)*(Omega + epsilon + mu + d - sigma))
+        /(alpha*((mu + theta)*(Omega + mu + d - sigma) + mu*epsilon))
+      C: >-
+        epsilon*(alpha*delta - (beta + mu)*(Omega + epsilon + mu + d - sigma))
+        /(alpha*((mu + theta)*(Omega + mu + d - sigma) + mu*epsilon))
+      V: >-
+        ((alpha*delta - (beta + mu)*(Omega + epsilon + mu + d - sigma))*Omega*(mu + theta)
+        + beta*(Omega + epsilon + mu + d - sigma)*theta*((mu + theta)*(Omega + mu + d - sigma) + mu*epsilon))
+        /(mu*alpha*((mu + theta)*(Omega + mu + d - sigma) + mu*epsilon))
+    source: Section 4
+  - {index: alpha, value: delta*alpha/(alpha*delta + sigma*(beta + mu)), source: Section 4}
+  - {index: sigma, value: sigma*(beta + mu)/(alpha*delta + sigma*(beta + mu)), source: Section 4}
+  - index: beta
+    value: >-
+      (beta*sigma*(beta + mu) - beta*(alpha*delta + sigma*(beta + mu)))
+      /((beta + mu)*(alpha*delta + sigma*(beta + mu)))
+    source: Section 4
+  - index: Omega
+    value: -Omega/((Omega + epsilon + mu + d)*(alpha*delta + sigma*(beta + mu)))
+    source: Section 4
+  - {r0: 1.0010876, source: Table 2}
+  - {index: alpha, value: 0.0000004882, source: Table 2}
+  - {index: sigma, value: 0.999999512, source: Table 2}
+  - {index: beta, value: -4.87887e-7, source: Table 2}
+  - {index: Omega, value: -10.96599692, source: Table 2}
+  - {r0: 1.55453, scenario: more_infected_births, source: Table 2}
+  - {r0: 0.44415, set: {sigma: 0.09*0.95}, source: Table 2}
+  - {r0: 0.64258665, scenario: more_vaccination, source: Table 2}
+  - {r0: 2.24668, set: {Omega: 0.0667*0.95}, source: Table 2}

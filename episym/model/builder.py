@@ -14,9 +14,10 @@ from episym.model.infected import Transmission
 from episym.model.matching import Written, recover
 from episym.model.misprints import Misprints
 from episym.model.proportions import in_proportions
-from episym.model.rates import Rates, listed
+from episym.model.rates import Rates
 from episym.model.system import Flow, Intervention, System
 from episym.model.values import check_values
+from episym.notation.text import listed
 from episym.spec.records import Equation, Spec
 from episym.spec.tree import Sum
 
@@ -148,7 +149,7 @@ def _used(spec: Spec, convert: Converter) -> set[str]:
 def _notes(system: System, rates: Rates) -> Iterator[Diagnostic]:
     places = system.spec.locations
     if system.infected_inferred:
-        message = f"the infected compartments were inferred: {listed(system.infected)}"
+        message = f"the infected compartments were inferred: {listed(system.infected, most=16)}"
         if not system.infected:
             message = "no infection was found: no compartment spreads by contact"
         hint = "if that is wrong, list them under `infected`"

@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Container, Iterator
 
-from sympy import Mul, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol
 
 from episym.errors import Diagnostic
 from episym.model.infected import Transmission
-from episym.model.rates import Rates, is_negative, listed
+from episym.model.rates import Rates, is_negative
 from episym.model.system import Flow, System
-from episym.notation.text import to_text
+from episym.notation.text import listed, to_text
 from episym.spec.records import Declared
 
 _MAX_ALIKE = 10  # warnings of one kind; a structured model would repeat a slip in every stratum
@@ -99,10 +99,28 @@ def unused(system: System, used: Container[str]) -> Iterator[Diagnostic]:
         "parameter": spec.parameters,
         "definition": tuple(d for d in spec.definitions if (d.family or d.name) not in totals),
     }
+    outputs = []
     for kind, declared in kinds.items():
         taken = {d.family or d.name for d in declared if d.name in used or d.name in moving}
-        for d in declared:
-            if (name := d.family or d.name) not in taken:
-                hint = "remove it, or look for a term that has another name in its place"
-                taken.add(name)
-                yield Diagnostic("unused-name", f"the {kind} {name} is not used", hint, d.location, "warning")
+        idle = list({d.family or d.name: d for d in declared if (d.family or d.name) not in taken}.values())
+        if kind == "definition":  # a sum of compartments is something to plot
+            outputs = [d for d in idle if _is_sum(system, system.definitions[Symbol(d.name)])]
+            idle = [d for d in idle if d not in outputs]
+        if idle:
+            hint = "remove it, or look for a term that has another name in its place"
+            yield Diagnostic("unused-name", _not_used(kind, idle), hint, idle[0].location, "warning")
+    if outputs:
+        yield Diagnostic("unused-name", _not_used("total", outputs), "", outputs[0].location, "note")
+
+
+def _is_sum(system: System, expr: Expr) -> bool:
+    return all(
+        term.is_Symbol and not system.uses(term).isdisjoint(system.states) for term in Add.make_args(expr)
+    )
+
+
+def _not_used(kind: str, idle: list[Declared]) -> str:
+    if len(idle) == 1:
+        return f"the {kind} {idle[0].family or idle[0].name} is not used"
+    names = (f"{d.family or d.name}" + (f" (line {d.location.line})" if d.location else "") for d in idle)
+    return f"the {kind}s {listed(names)} are not used"

@@ -2,19 +2,19 @@
 
 from dataclasses import replace
 
-from sympy import Rational
-
 from episym.algebra.point import Point
 from episym.errors import Diagnostic, SpecError
+from episym.model.expressions import Converter
 from episym.model.system import System
+from episym.spec import parse_expression
 
 
 def frozen(system: System, time: float | str) -> System:
     """The rates at `time`, with the parameters as the interventions up to then have left them."""
-    try:
-        now = Rational(str(time))
-    except (TypeError, ValueError, ZeroDivisionError):
-        raise SpecError(Diagnostic("bad-time", f"'{time}' is not a time", "give a finite number")) from None
+    names = [symbol.name for symbol in (*system.parameters, *system.definitions)]
+    now = system.inline(Converter(system.time)(parse_expression(str(time), names))).xreplace(system.values)
+    if not (now.is_number and now.is_real):
+        raise SpecError(Diagnostic("bad-time", f"'{time}' is not a time", "give a finite number"))
     values, start = dict(system.values), Point(system.values)
     due = [(at, change) for change in system.interventions if (at := start.get(change.at)) is not None]
     for _, change in sorted((item for item in due if item[0] <= float(now)), key=lambda item: item[0]):

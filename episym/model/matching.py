@@ -161,7 +161,7 @@ class _Matcher:
     def _share(self) -> None:
         """An outflow of which only a share arrives. The rest leaves the system."""
         given = Point({**self.system.definitions, **self.system.values})
-        bounds = {p: (S.Zero, S.One) for p in self._shares()} | dict(self.system.bounds)
+        bounds = dict.fromkeys(self._shares(), (S.Zero, S.One)) | dict(self.system.bounds)
 
         def is_share(ratio: Expr) -> bool:
             if self.rates.states(ratio) or any(

@@ -18,10 +18,10 @@ from episym.algebra.readable import factored
 from episym.errors import Diagnostic, Location, NotDerived, SpecError
 from episym.model.checks import shown
 from episym.model.expressions import Converter
-from episym.model.rates import Rates, is_negative, listed
+from episym.model.rates import Rates, is_negative
 from episym.model.system import Flow, Intervention, System
 from episym.model.terms import signed
-from episym.notation.text import to_text
+from episym.notation.text import listed, to_text
 from episym.spec import parse_expression
 from episym.spec.records import Parameter, Spec
 from episym.spec.tree import Node
@@ -208,9 +208,7 @@ def _not_homogeneous(
 def _initial(counts: System, scaling: Scaling, convert: Converter) -> dict[Symbol, Expr]:
     """Counts over their total. Proportions that were set by name stay, and the others share the rest."""
     spec = counts.spec
-    chosen = {
-        Symbol(name): counts.inline(convert(node)) for name, node in getattr(spec, "shares", {}).items()
-    }
+    chosen = {Symbol(name): counts.inline(convert(node)) for name, node in spec.shares.items()}
     initial = {x: value for x, value in counts.initial.items() if x not in scaling.names}
     for total, members in scaling.members.items():
         fixed = {x: chosen[x] for x in map(scaling.names.__getitem__, members) if x in chosen}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Container, Iterable
+from collections.abc import Callable, Collection, Iterable
 from hashlib import blake2b
 
 from sympy import Add, Basic, Expr, Mul, Symbol, exp
@@ -29,7 +29,7 @@ class _Generic(dict):
     """A value between 0.1 and 0.4 for any symbol not listed, so that 1 - p - q is positive."""
 
     def get(self, symbol: Symbol, default: object = None) -> object:
-        return self[symbol] if symbol in self else 0.1 + _digest(symbol.name) % 10**9 * 3e-10  # noqa: SIM401
+        return self[symbol] if symbol in self else 0.1 + _digest(symbol.name) % 10**9 * 3e-10
 
 
 class Rates:
@@ -150,7 +150,9 @@ class Rates:
         if expr.is_Symbol:
             return self.drivers(self.definitions[expr])
         if expr.is_Mul:
-            return tuple(group for factor in expr.args for group in self.drivers(factor))
+            groups = [group for factor in expr.args for group in self.drivers(factor)]
+            # A total, as in a contact rate c(N), adds nothing to a factor that holds some of its members.
+            return tuple(group for group in groups if not any(other < group for other in groups))
         if expr.is_Pow:
             return () if is_negative(expr.exp) else self.drivers(expr.base)
         if isinstance(expr, exp):
@@ -178,12 +180,3 @@ class Rates:
         if not any(not self.states(factor) for factor in gains & losses):
             return gains <= losses and bool(gains)
         return not self.states(gain) or self.states(loss) <= self.states(gain)
-
-
-def listed(states: Iterable[object], limit: int = 12) -> str:
-    names = [str(x) for x in states]
-    return ", ".join(names[:limit]) + (f" and {len(names) - limit} more" if len(names) > limit else "")
-
-
-def is_total_of(expr: Expr, members: Container[Symbol]) -> bool:
-    return bool(expr.is_Add and all(term in members for term in expr.args))

@@ -8,10 +8,10 @@ from sympy import Add, Expr, Symbol
 from episym.errors import Diagnostic, SpecError
 from episym.model.checks import shown
 from episym.model.expressions import Converter
-from episym.model.rates import Rates, listed
+from episym.model.rates import Rates
 from episym.model.system import Flow, System
 from episym.model.terms import Splitter, Term, signed
-from episym.notation.text import to_text
+from episym.notation.text import listed, to_text
 
 
 def chosen(flow: Flow, infected: set[Symbol], choice: bool | None) -> Flow:
@@ -36,7 +36,7 @@ def overridden(system: System, rates: Rates, convert: Converter) -> tuple[Flow, 
         if not parts:
             where = override.target or "an infected compartment"
             message = f"{to_text(term, rates.order)} is not a term that enters {where}"
-            hint = f"those are: {listed((shown(flow, rates) for flow in inflows), 8)}"
+            hint = f"those are: {listed(shown(flow, rates) for flow in inflows)}"
             hint = (
                 hint if inflows else "only a term that enters an infected compartment can be a new infection"
             )
@@ -81,4 +81,4 @@ def described(flows: Iterable[Flow], rates: Rates) -> str:
     def arrow(flow: Flow) -> str:
         return f"{flow.source} → {flow.target}" if flow.source is not None else f"into {flow.target}"
 
-    return listed((f"{shown(f, rates)} ({arrow(f)})" for f in flows if f.new_infection), 6) or "none"
+    return listed((f"{shown(f, rates)} ({arrow(f)})" for f in flows if f.new_infection), most=6) or "none"

@@ -40,7 +40,7 @@ def signed(expr: Expr) -> tuple[bool, Expr]:
     factors, positive = [], not is_negative(number)
     for factor in Mul.make_args(rest):
         if factor.is_Add and (
-            is_negative(factor.args[0]) and factor.args[0].is_Number or _all_negative(factor)
+            (is_negative(factor.args[0]) and factor.args[0].is_Number) or _all_negative(factor)
         ):
             factor, positive = -factor, not positive
         factors.append(factor)

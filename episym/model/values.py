@@ -6,9 +6,9 @@ from sympy import Basic, Expr, Mul, S, Symbol, log
 
 from episym.algebra.point import NoValue, Point
 from episym.errors import Diagnostic, Location, SpecError
-from episym.model.rates import Rates, is_negative, listed
+from episym.model.rates import Rates, is_negative
 from episym.model.system import System
-from episym.notation.text import number, to_text
+from episym.notation.text import listed, number, to_text
 from episym.spec.records import Parameter
 
 Terms = list[tuple[Expr, Location | None]]
@@ -129,9 +129,7 @@ def _outside(system: System, p: Parameter, given: Point) -> Diagnostic | None:
         message = f"{said} below its min, {number(float(p.min))}"
     elif p.min is None and value < 0:
         message, hint = f"{said} negative", "proofs take parameters as positive: put the sign in the rate"
-    elif (
-        p.range and not getattr(p, "overridden", True) and not float(p.range[0]) <= value <= float(p.range[1])
-    ):
+    elif p.range and not p.overridden and not float(p.range[0]) <= value <= float(p.range[1]):
         message = f"{said} outside its range, {number(float(p.range[0]))} to {number(float(p.range[1]))}"
         hint = "widen the range, or sweeps and sampling will leave this value out"
     else:

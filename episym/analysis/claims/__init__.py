@@ -1,0 +1,82 @@
+"""Verdicts on what a paper or a student asserts about a model."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+from episym.algebra.budget import time_limit
+from episym.analysis.claims.judge import Judge
+from episym.analysis.claims.readings import Case, subject
+from episym.errors import EpisymError, NotDerived
+from episym.results.claims import Verdict
+from episym.spec.records import Claim
+
+if TYPE_CHECKING:
+    from episym.analysis.derivation import Derivation
+
+__all__ = ["check_claims"]
+
+_BACKSTOP = 30  # seconds of algebra for one claim
+
+
+def check_claims(derivation: Derivation) -> tuple[Verdict, ...]:
+    """Each claim is judged under its own scenario, whatever values `derivation` was loaded with."""
+    spec = derivation._spec
+    if not spec.claims:
+        return ()
+    if derivation._scenario or derivation._values:
+        derivation = type(derivation)(spec, at_time=derivation._time)
+    base = Case(derivation)
+    judges: dict[tuple, Judge] = {}
+    verdicts = []
+    for _, entry in groupby(spec.claims, _entry):
+        first, *_ = claims = list(entry)
+        if (key := _setting(first)) not in judges:
+            values: dict[str, Any] = dict(first.values)
+            try:
+                case = Case(derivation.with_values(values, scenario=first.scenario)) if any(key) else base
+            except EpisymError as error:
+                why = f"its values cannot be used: {error.diagnostics[0].message}"
+                verdicts += [_undecided(claim, None, why) for claim in claims]
+                continue
+            judges[key] = Judge(case, base, [*values, *(spec.scenarios[key[0]].values if key[0] else ())])
+        verdicts += [_verdict(judges[key], claim, claims) for claim in claims]
+    return tuple(_excused(verdict, verdicts, judges) for verdict in verdicts)
+
+
+def _setting(claim: Claim) -> tuple:
+    return claim.scenario, *claim.values.items()
+
+
+def _entry(claim: Claim) -> tuple:
+    """Claims of one entry in the spec describe one equilibrium."""
+    return claim.location or id(claim), claim.of, _setting(claim)
+
+
+def _undecided(claim: Claim, case: Case | None, why: str) -> Verdict:
+    return Verdict(claim=claim, subject=subject(claim, case), status="undecided", explanation=why)
+
+
+def _verdict(judge: Judge, claim: Claim, entry: list[Claim]) -> Verdict:
+    try:
+        with time_limit(_BACKSTOP):
+            return judge(claim, entry)
+    except NotDerived as error:
+        return _undecided(claim, judge.case, str(error))
+
+
+def _excused(verdict: Verdict, verdicts: list[Verdict], judges: dict[tuple, Judge]) -> Verdict:
+    """A number for R0 that is the value of a claimed formula with the same threshold has it too."""
+    claim = verdict.claim
+    if verdict.status == "fails" and claim.kind == "r0" and verdict.claimed is None:
+        judge = judges[_setting(claim)]
+        for other in verdicts:
+            alike = (
+                other.status == "same_threshold" and other.claimed is not None and other.claim.of == claim.of
+            )
+            if alike and judge.is_value_of(claim, other.claimed, verdict.actual):
+                why = f"it is the value of the claimed formula, which has the same threshold; {verdict.explanation}"
+                return replace(verdict, status="same_threshold", explanation=why)
+    return verdict
