@@ -8,7 +8,7 @@ Generators that are not unknowns are positive and generic: an equation in them a
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from sympy import Symbol
+from sympy import Add, Symbol
 
 from episym.algebra.budget import TooLarge, tick
 from episym.algebra.field import Field, Poly, Ratio
@@ -33,16 +33,23 @@ class Work:
 
 
 def bounded_sign(ratio: Ratio, bounds: Bounds) -> int | None:
-    """The sign for positive generators within their bounds, if the coefficients show it."""
-    if (found := coefficient_sign(ratio)) is not None:
+    """The sign for positive generators within their bounds, if the coefficients show it.
+
+    A lower bound that is a sum of positive terms says that the symbol is a name for that sum.
+    """
+    if (found := coefficient_sign(ratio)) is not None or not bounds:
         return found
+    field, present = ratio.field, set(ratio.generators())
     try:
-        for symbol in ratio.generators():
-            if symbol in bounds:
-                ratio = ratio.substitute(symbol, ratio.field.of(unbounded(symbol, bounds, symbol)))
+        for symbol in sorted(present & bounds.keys(), key=lambda s: (bounds[s][0].is_Number, s.name)):
+            value, terms = unbounded(symbol, bounds, symbol), Add.make_args(bounds[symbol][0])
+            if not bounds[symbol][0].is_Number:  # the terms that cannot cancel here stay in one symbol
+                met = [term for term in terms if term.free_symbols <= present]
+                value = Add(*met, *[symbol] * (len(met) < len(terms)))
+            ratio = ratio.substitute(symbol, field.of(value))
     except TooLarge:
         return None
-    return coefficient_sign(ratio)
+    return coefficient_sign(ratio) or None
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,8 @@ class Branch:
     exists: tuple[Condition, ...] = ()  # all hold exactly when a closed form is positive
     invasion: Mapping[str, Quantity] = field(default_factory=dict)  # by absent component
     # With no polynomial in one unknown, `state` may be written in several coupled forces of infection:
-    # each symbol, with what it equals in states and definitions. `reason` is then set too.
+    # each symbol, with what it equals in states and definitions. A compartment among them solves its own
+    # equation. `reason` is then set too.
     forces: Mapping[Symbol, Expr] = field(default_factory=dict)
     reason: str | None = None  # set when there is no closed form and no root
 

@@ -6,19 +6,19 @@ from itertools import combinations
 
 from sympy import Expr, Symbol
 
-from episym.algebra.budget import TooLarge, time_limit
+from episym.algebra.budget import TooLarge, size, time_limit
 from episym.algebra.elimination import Work, bounded_sign
 from episym.algebra.field import Ratio
 from episym.algebra.point import Point
 from episym.analysis.equilibria.checks import Checks
-from episym.analysis.equilibria.families import explicit, solve_face, symbolic
-from episym.analysis.equilibria.forms import SLOTS, Forms, rational_form
+from episym.analysis.equilibria.families import solve_face, symbolic
+from episym.analysis.equilibria.forms import SCRATCH, SLOTS, Forms, rational_form
 from episym.analysis.equilibria.invasion import invasion_formulas
-from episym.analysis.equilibria.points import listed
 from episym.analysis.equilibria.reduced import Face, Reduced
 from episym.analysis.equilibria.writing import Family
 from episym.analysis.names import Names
 from episym.errors import NotDerived
+from episym.notation.text import listed
 from episym.results.base import Quantity, written_out
 from episym.results.equilibria import Branch
 
@@ -77,7 +77,9 @@ class _Algebra:
         }
         levels = {s: value for s, value in list(levels.items())[:6] if value != 0}
         ratios = {number: plain(shown) for number, shown in numbers.items()}
-        self.equations = symbolic(reduced, kept, [*SLOTS, *levels, *levels.values(), *ratios.values()])
+        self.equations = symbolic(
+            reduced, kept, [*SLOTS, SCRATCH, *levels, *levels.values(), *ratios.values()]
+        )
         field, system = self.equations.field, reduced.system
         others = frozenset().union(*(system.uses(f.rate) for f in system.flows if not f.new_infection))
         spread = {p for p in system.parameters if p not in others}
@@ -97,9 +99,7 @@ class _Brancher:
         self.numbers: dict[Symbol, Expr] = {}
         for component in cycles[: len(SLOTS) // 2]:
             try:
-                if (shown := rational_form(component, self.names)) is not None:
-                    number = Symbol(component.name)
-                    self.numbers[number if number in self.names.named else shown] = shown
+                self.numbers |= rational_form(component, self.names)
             except NotDerived:
                 continue
         self.modes = [True] if any(len(c.compartments) >= _LONG_CHAIN for c in cycles) else [False, True]
@@ -186,49 +186,33 @@ class _Brancher:
             yield replace(outline, reason=_exclusion(forms, solved.coincidences))
 
     def _invasion(self, branch: Branch, family: Family) -> dict[str, Quantity]:
-        forms, numbers = family.forms, {}
+        numbers = {}
         for name, formula in invasion_formulas(self.reduced, family.face).items():
             try:
                 if isinstance(formula, str):
                     raise NotDerived(formula)
-                own, power = formula
-                ratio = forms.field.of(
-                    own.field.expanded(own.numerator) / own.field.expanded(own.denominator)
+                routes, power, exits = formula
+                ratio = family.in_parameters(routes) if branch.root is None else None
+                short = None if ratio is None else family.forms.through_thresholds(ratio)
+                plain = short is not None and size(short) <= size(routes) + 8
+                numbers[name] = family.quantity((short if plain else family.at_rest(routes, exits)) ** power)
+                self.checks.invasion(branch, family.names, name, numbers[name])
+            except NotDerived as error:
+                numbers[name] = Quantity(reason=str(error))
+                continue
+            if (
+                ratio is not None
+                and short is not None
+                and size(short) > 3
+                and len(family.forms.thresholds) < len(SLOTS)
+            ):
+                # A coexistence state is written through this number, so it gets a name.
+                meaning = f"the invasion number of {name} at {branch.label}"
+                symbol = self.names.add(
+                    self.names.fresh(f"{name}_inv"), short**power, meaning, "reproduction"
                 )
-                direct = explicit(ratio, family.direct)
-                options = [forms.shortest(r, forms.thresholds) for r in (direct, ratio) if r is not None]
-                number = family.quantity(
-                    forms.write(min(options, key=lambda o: o[0])[1], family.symbols) ** power
-                )
-                self.checks.invasion(branch, family.names, name, number)
-                numbers[name] = number
-                if direct is not None and branch.root is None and options[0][0] > 4:
-                    self._remember(
-                        forms,
-                        f"the invasion number of {name} at {branch.label}",
-                        name,
-                        direct,
-                        options[0][1],
-                        power,
-                    )
-            except (NotDerived, KeyError) as error:
-                reason = str(error) if isinstance(error, NotDerived) else "it has no rational formula"
-                numbers[name] = Quantity(reason=reason)
+                family.forms.add(symbol, symbol ** (1 / power), ratio)
         return numbers
-
-    def _remember(
-        self, forms: Forms, meaning: str, name: str, ratio: Ratio, short: Ratio, power: Expr
-    ) -> None:
-        """Name an invasion number, since a coexistence state is written through it."""
-        if (
-            len(forms.thresholds) < len(SLOTS)
-            and len(ratio) < 100
-            and not set(ratio.generators()) & set(self.reduced.states)
-        ):
-            symbol = self.names.add(
-                self.names.fresh(f"{name}_inv"), forms.write(short, {}) ** power, meaning, "reproduction"
-            )
-            forms.add(symbol, symbol ** (1 / power), ratio)
 
 
 def _exclusion(forms: Forms, coincidences: Sequence[Ratio]) -> str:

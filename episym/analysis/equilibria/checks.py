@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy.optimize import root
+from sympy import S
 
 from episym.algebra.point import Point, mp
 from episym.analysis.checking import Sample, agree, samples, vector, verify
@@ -11,6 +12,7 @@ from episym.analysis.equilibria.families import admissible
 from episym.analysis.equilibria.invasion import invasion_numbers
 from episym.analysis.equilibria.reduced import Reduced
 from episym.analysis.names import Names
+from episym.model.numeric import compiled
 from episym.results.base import Condition, Quantity
 from episym.results.equilibria import Branch
 
@@ -49,18 +51,21 @@ class Checks:
             )
 
     def _forces(self, branch: Branch, names: Names, sample: Sample) -> list[dict]:
-        """Coupled forces that equal what they stand for; tried once, since that may find none."""
-        definitions = self.system.definitions
-
-        def gaps(logs: np.ndarray) -> np.ndarray:
-            point = names.at({**sample, **dict(zip(branch.forces, np.exp(np.clip(logs, -200, 200))))})
-            state = Point(
-                {**sample, **definitions, **{x: point.precise(q.short) for x, q in branch.state.items()}}
-            )
-            return np.array([state(meaning) / point(force) - 1 for force, meaning in branch.forces.items()])
-
-        found = root(gaps, np.zeros(len(branch.forces)), tol=1e-12, options={"maxfev": 40})
-        return [dict(zip(branch.forces, np.exp(found.x)))] if abs(found.fun).max() < 1e-10 else []
+        """Values of coupled forces, of any sign, that equal what they stand for; if some are found."""
+        system, parts = self.system, names.where(*(q.short for q in branch.state.values()))
+        known = {n.symbol: n.short for n in parts if n.short is not None}
+        known |= {x: q.short for x, q in branch.state.items()} | dict.fromkeys(self.reduced.counters, S.Zero)
+        gaps = [
+            system.odes[m] / m if m in branch.state else m / force - 1 for force, m in branch.forces.items()
+        ]
+        function = compiled([list(branch.forces), list(sample)], known | dict(system.definitions), gaps)
+        with np.errstate(all="ignore"):
+            given = np.array(list(sample.values()))
+            for start in (1.0, 0.01, -0.05):
+                found = root(function, np.full(len(gaps), start), (given,), tol=1e-12, options={"maxfev": 60})
+                if abs(found.fun).max() < 1e-11 and 1e-6 < abs(found.x).min() <= abs(found.x).max() < 1e9:
+                    return [dict(zip(branch.forces, found.x))]
+        return []
 
     def branch(self, branch: Branch, names: Names) -> None:
         """Raises NotDerived unless the formulas are an equilibrium, positive just when `exists` says."""

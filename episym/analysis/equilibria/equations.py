@@ -96,7 +96,7 @@ class Equations:
 
     def lift(self, rates: Rates, face: Face, block: Face, taken: int = 0) -> Lifted:
         """The equations of `block`, a part of `face`; `taken` spare unknowns are in use elsewhere."""
-        zeros = [x for x in self.states if x not in face]
+        zeros, whole = [x for x in self.states if x not in face], rates
         lifter = _Lifter(self, block, zeros, iter(_SPARE[taken:]))
         rates = lifter.rewrite({k: r for k, r in rates.items() if k[0] in block or k[1] in block})
         lifted = lifter.lifted
@@ -104,6 +104,7 @@ class Equations:
         implied = echelon(laws, [x for x in self.reduced.pivots if x in block])
         lifted.balances = {x: self.balance(rates, x) for x in block if x not in implied}
         lifted.laws = [self.law(law, face) for law in laws]
+        lifted.laws += self.leftover(whole, face) if block == face else []
         lifted.nonzero += [r.bottom for r in chain(rates.values(), lifted.meanings.values())]
         return lifted
 
@@ -185,15 +186,15 @@ class _Lifter:
         bounds, core = self.equations.bounds, self._core(multiples[0])
         named = [(s, r) for s, r in self.named.items() if not self._unknowns(r / core)]
         named = [(s, r) for s, r in named if bounded_sign(r, bounds) == 1]
-        if not named and len(core) == 2 and core == self.field.of(x := self._unknowns(core)[0]):
-            symbol, force = x, core
-            self.lifted.tiers[x] = 1
+        symbol, *others = self._unknowns(core)
+        if not others and not (named and self._is_linear(core)):  # the compartment itself will do
+            force, self.lifted.tiers[symbol] = self.field.of(symbol), 1
         else:
             positive = (r for r in multiples if bounded_sign(r, bounds) == 1)
             simplest = min(positive, key=lambda r: (len(r), len(r.generators())), default=core)
             definition, force = named[0] if named else (None, simplest)
             symbol = self._unknown(force, definition)
-        self.lifted.forces.append(symbol)
+        self.lifted.forces += [symbol] * (symbol not in self.lifted.forces)
         return force, symbol
 
     def _with_sums(self, rate: Ratio) -> Ratio:

@@ -103,8 +103,7 @@ def _on_face(equations: Equations, face: Face, work: Work, effort: float) -> Ite
     if (rates := equations.on(face)) is None:
         return
     lifted = equations.lift(rates, face, face)
-    system = [*lifted.equations, *equations.leftover(rates, face)]
-    for case in Elimination(equations.field, lifted.tiers, work, {}).cases(system, lifted.nonzero):
+    for case in Elimination(equations.field, lifted.tiers, work, {}).cases(lifted.equations, lifted.nonzero):
         tied = {x for equation in case.core for x in equation.generators()}
         if free := [x for x in case.left if x not in tied]:
             yield from _continuum(case, free, face, effort)

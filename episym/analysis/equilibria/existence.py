@@ -9,10 +9,12 @@ from episym.algebra.budget import TooLarge
 from episym.algebra.elimination import bounded_sign
 from episym.algebra.field import Ratio
 from episym.algebra.signs import Bounds
-from episym.analysis.equilibria.forms import Threshold
+from episym.analysis.equilibria.forms import SCRATCH, Threshold
+from episym.notation.text import listed
 
 _MAX_PROVED = 300  # terms in a factor whose sign is sought by substitution
-_COUNTS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight")
+_MAX_ASSUMED = 20  # terms in a condition whose consequences are sought
+_COUNTS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight")
 
 Side = tuple[Threshold, int]  # 1: the threshold is above 1; -1: below
 Rule = tuple[Symbol, Ratio]  # an unknown, as a function of others
@@ -88,32 +90,36 @@ def conditions(
     needs = {x: signs.vector(value) for x, value in values.items()}
     necessary = list(needs.values())
     sides: list[Side] = []
-    for threshold in thresholds:
-        own = signs.vector(threshold.excess)
-        if (rest := remainder(own, necessary)) < 2 and remainder(own, signs.given(sides)) > 1:
-            sides.append((threshold, -1 if rest else 1))
-    for side in list(sides):
-        if remainder(signs.vector(side[0].excess), signs.given([s for s in sides if s is not side])) < 2:
-            sides.remove(side)
-    facts, further = signs.given(sides), []
-    if remainder(1, necessary + facts) == 0:
-        return None
+    facts: list[int] = []
+    further: list[Ratio] = []
     proofs = [
         (x, set(rule.generators()) & set(needs)) for x, rule in rules if bounded_sign(rule, bounds) == 1
     ]
     shown: set[Symbol] = set()
-    while len(shown) < len(needs):
-        new = {x for x, bits in needs.items() if not remainder(bits, facts)}
-        new |= {x for x, used in proofs if used <= shown and x in needs}
-        if new - shown:
+    while True:
+        for threshold in thresholds:
+            own = signs.vector(threshold.excess)
+            if (rest := remainder(own, necessary + facts)) < 2 and remainder(own, facts) > 1:
+                sides.append((threshold, -1 if rest else 1))
+                facts += signs.given(sides[-1:])
+        if remainder(1, necessary + facts) == 0:
+            return None
+        shown |= {x for x, bits in needs.items() if not remainder(bits, facts)}
+        while new := {x for x, used in proofs if used <= shown and x in needs} - shown:
             shown |= new
-            continue
+        if len(shown) == len(needs):
+            break
         options = [remainder(needs[x], facts) for x in needs if x not in shown]
         for i in range(len(signs.factors)):
             if (rest := remainder(2 << i, necessary + facts)) < 2 and any(b & 2 << i for b in options):
                 options.append(2 << i | rest)
         facts.append(min(options, key=lambda bits: (len(signs.product(bits)), bits)))
-        further.append(signs.product(facts[-1]))
+        further.append(ratio := signs.product(facts[-1]))
+        if len(ratio) <= _MAX_ASSUMED:
+            facts += signs.given([(Threshold(SCRATCH, SCRATCH, SCRATCH, ratio + ratio.field.one), 1)])
+    for side in list(sides) if len(sides) > 1 else ():
+        if remainder(signs.vector(side[0].excess), signs.given([s for s in sides if s is not side])) < 2:
+            sides.remove(side)
     return sides, further
 
 
@@ -139,5 +145,4 @@ def root_count(changes: set[int]) -> str:
         return "exactly one positive root" if counts[0] else "no positive root"
     if counts == list(range(len(counts))):
         return f"at most {_COUNTS[counts[-1]]} positive root{'s' * (counts[-1] > 1)}"
-    words = [_COUNTS[count] for count in counts]
-    return f"{', '.join(words[:-1])} or {words[-1]} positive roots"
+    return f"{listed((_COUNTS[count] for count in counts), 'or')} positive roots"

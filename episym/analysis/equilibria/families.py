@@ -1,6 +1,7 @@
 """The equilibrium equations solved with symbolic parameters, one block of compartments after another."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -10,7 +11,7 @@ from episym.algebra.budget import TooLarge
 from episym.algebra.elimination import Case, Elimination, Work
 from episym.algebra.field import Ratio
 from episym.algebra.linear import blocks, reachable
-from episym.algebra.signs import Bounds
+from episym.algebra.signs import Bounds, sign
 from episym.analysis.equilibria.equations import Equations, Lifted, Rates
 from episym.analysis.equilibria.reduced import Face, Link, Reduced
 from episym.errors import NotDerived
@@ -18,6 +19,7 @@ from episym.errors import NotDerived
 _MAX_TERMS = 1_500  # of any one polynomial
 _MAX_ROOT_TERMS = 500
 _MAX_DEGREE = 8
+_MAX_COUPLED = 10  # unknowns in a block where several cycles meet; past this no polynomial is sought
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Stage:
     lifted: Lifted
     case: Case
     relations: tuple[Ratio, ...]  # each vanishes at the solution
+    in_forces: Mapping[Symbol, Ratio]  # for a closed form, the compartments in terms of the forces
 
 
 @dataclass
@@ -51,16 +54,23 @@ def admissible(reduced: Reduced) -> Bounds:
 def symbolic(reduced: Reduced, kept: Mapping[Symbol, Expr], extra: list[Expr]) -> Equations:
     """The exit rates in `kept` stay as names, which keeps the formulas of long chains short."""
     system, states = reduced.system, set(reduced.states)
-    rates: dict[Link, Expr] = {link: system.inline(rate) for link, rate in reduced.links.items()}
+    laws = [(weights, system.inline(total)) for weights, total in reduced.laws]
+    totals = {Add(*(w * x for x, w in weights.items())): total for weights, total in laws}
+
+    def plain(expr: Expr) -> Expr:
+        return system.inline(expr).xreplace(totals)
+
+    rates: dict[Link, Expr] = {link: plain(rate) for link, rate in reduced.links.items()}
     by_sum = {total.expand(): name for name, total in kept.items()}
     for x in reduced.states if kept else ():
         each = (system.inline(flow.rate) / x for flow in system.flows if flow.source == x)
         total = Add(*(rate for rate in each if states.isdisjoint(rate.free_symbols)))
         if (name := by_sum.get(total.expand())) is not None:
             rates[x, None] = rates.get((x, None), Rational(0)) + (name - total) * x
-    definitions = {s: system.inline(s) for s in system.definitions if not states.isdisjoint(system.uses(s))}
-    laws = [(weights, system.inline(total)) for weights, total in reduced.laws]
-    equations = Equations(reduced, rates, laws, definitions, admissible(reduced), extra)
+    definitions = {s: plain(s) for s in system.definitions if not states.isdisjoint(system.uses(s))}
+    bounds = dict(admissible(reduced))
+    bounds |= {k: (e, None) for k, e in kept.items() if all(sign(t, bounds) == 1 for t in Add.make_args(e))}
+    equations = Equations(reduced, rates, laws, definitions, bounds, [*extra, *kept.values()])
     equations.field.max_terms = _MAX_TERMS
     return equations
 
@@ -70,8 +80,6 @@ def solve_face(equations: Equations, face: Face, work: Work, coupled: bool = Fal
     solved = Solved()
     if (rates := equations.on(face)) is None:
         return solved
-    if equations.leftover(rates, face):
-        raise NotDerived("a flow does not stop when its compartment is empty")
     edges = [(y, x) for link, r in rates.items() for x in link if x is not None for y in r.generators()]
     for weights, _ in equations.laws:
         members = [x for x in weights if x in face]
@@ -88,21 +96,19 @@ def solve_face(equations: Equations, face: Face, work: Work, coupled: bool = Fal
         relations = (*(equations.balance(rates, x) for x in block), *lifted.equations)
         for case in _cases(equations, lifted, work, coupled, solved):
             after = rates if case.left or block[0] in touched else _substituted(rates, case)
-            yield from extend((*done, Stage(block, lifted, case, relations)), after, todo[1:])
+            through = _through_forces(equations, lifted, work) if lifted.meanings and not case.left else {}
+            yield from extend((*done, Stage(block, lifted, case, relations, through)), after, todo[1:])
 
-    solved.families = list(extend((), rates, blocks(face, edges)))
+    solved.families = list(
+        extend((), rates, [face] if equations.leftover(rates, face) else blocks(face, edges))
+    )
     return solved
 
 
 def _cases(equations: Equations, lifted: Lifted, work: Work, coupled: bool, solved: Solved) -> list[Case]:
-    if coupled and len(lifted.forces) > 1:
-        held = [x for x, tier in lifted.tiers.items() if tier]
-        tiers = {x: 0 for x, tier in lifted.tiers.items() if not tier}
-        rows = [*lifted.laws, *(row for x, row in lifted.balances.items() if x not in held)]
-        cases = Elimination(equations.field, tiers, work, equations.bounds).cases(rows)
-        if len(cases) != 1 or cases[0].left:
-            raise NotDerived("the compartments are not linear in the forces of infection")
-        return [Case(cases[0].steps, (), tuple(held))]
+    hopeless = len(lifted.tiers) > _MAX_COUPLED and len(equations.reduced.components(lifted.tiers)) > 1
+    if (coupled or hopeless) and len(lifted.forces) > 1:
+        return [_in_forces(equations, lifted, work)]
     elimination = Elimination(equations.field, lifted.tiers, work, equations.bounds, remainders=True)
     cases = elimination.cases(lifted.equations, lifted.nonzero)
     solved.coincidences += elimination.coincidences
@@ -118,6 +124,30 @@ def _cases(equations: Equations, lifted: Lifted, work: Work, coupled: bool, solv
                 f"its polynomial has degree {case.core[0].degree(*case.left)} and is too long to read"
             )
     return cases
+
+
+def _in_forces(equations: Equations, lifted: Lifted, work: Work) -> Case:
+    """The equations that are linear once the forces are fixed, solved for one loop of flows at a time."""
+    states = [x for x, tier in lifted.tiers.items() if not tier]
+    rows = [({x}, row) for x, row in lifted.balances.items()]
+    rows += [(set(law.generators()), law) for law in lifted.laws]
+    edges = [(y, x) for own, row in rows for x in states if x in own for y in row.generators()]
+    steps: tuple = ()
+    for loop in blocks(states, edges):
+        elimination = Elimination(equations.field, dict.fromkeys(loop, 0), work, equations.bounds)
+        cases = elimination.cases(row for own, row in rows if not own.isdisjoint(loop))
+        if len(cases) != 1 or cases[0].left:
+            raise NotDerived("the compartments are not linear in the forces of infection")
+        steps = cases[0].steps + steps
+    return Case(steps, (), tuple(x for x in lifted.tiers if x not in states))
+
+
+def _through_forces(equations: Equations, lifted: Lifted, work: Work) -> dict[Symbol, Ratio]:
+    values: dict[Symbol, Ratio] = {}
+    with suppress(NotDerived):
+        for x, step in reversed(_in_forces(equations, lifted, work).steps):
+            values[x] = explicit(step, values) or step
+    return {x: value for x, value in values.items() if len(value) <= _MAX_ROOT_TERMS}
 
 
 def _substituted(rates: Rates, case: Case) -> Rates:

@@ -14,10 +14,10 @@ from episym.algebra.readable import Writer
 from episym.algebra.signs import Bounds, sign
 from episym.analysis.names import Names
 from episym.errors import NotDerived
-from episym.results.base import written_out
 from episym.results.threshold import Component
 
 SLOTS = tuple(Symbol(f"number {i:02}") for i in range(16))  # generators that stand for thresholds
+SCRATCH = Symbol("number to spare")
 _MAX_WRITTEN = 500  # terms
 _MAX_SUBSTITUTED = 150
 
@@ -47,26 +47,31 @@ class Threshold:
         return dict(sorted(found.items(), key=lambda item: len(item[1])))
 
 
-def rational_form(component: Component, names: Names) -> Expr | None:
-    """What a Threshold shows for a component. Where that has a radical, a new name is added for it."""
-    if component.short is not None and Symbol(component.name) in names.named:
-        power = names.inline(Symbol(component.name)) ** component.power
-        if all(g.is_Symbol or not g.is_Pow for g in Field([power]).generators):
-            return Symbol(component.name) ** component.power
+def rational_form(component: Component, names: Names) -> dict[Symbol, Expr]:
+    """The `number` and `shown` of a component's Threshold. Where it has a radical, a new name is added."""
+    own = Symbol(component.name)
+    if component.short is not None and own in names.named:
+        power = names.inline(own) ** component.power
+        if all(not (g.is_Pow and g.exp.is_Rational) for g in Field([power]).generators):
+            return {own: own**component.power}
     if (matrix := component.matrix) is None or len(matrix.rows) > 4:
-        return None
-    # x^n - c_1 x^(n-1) - ... - c_n with no negative c_i has its one positive root above 1 when their sum is.
-    field = Field(matrix.entries.values())
-    rows = [[field.of(matrix.entries.get((x, y), S.Zero)) for y in matrix.columns] for x in matrix.rows]
-    terms = [Writer(field)(-c) for c in characteristic(rows, field)[1:] if c]
-    if not terms or any(sign(written_out(t, matrix.where), names.system.bounds) != 1 for t in terms):
-        return None
+        return {}
     for named in matrix.where:
-        if names.named.setdefault(named.symbol, named).short != named.short:
-            return None
-        names.add(named.symbol, named.short, named.meaning, named.role, named.of)
+        if named.symbol not in names.named:
+            names.add(named.symbol, named.short, named.meaning, named.role, named.of, named.value)
+    field, name = Field(matrix.entries.values()), names.fresh(f"{component.name}_T")
+    cells = [[matrix.entries.get((x, y), S.Zero) for y in matrix.columns] for x in matrix.rows]
+    rows = [list(map(field.of, row)) for row in cells]
+    # x^n - c_1 x^(n-1) - ... - c_n with no negative c_i has its one positive root above 1 when their sum is.
+    terms = [Writer(field)(-c) for c in characteristic(rows, field)[1:] if c]
     meaning = f"a number that exceeds 1 exactly when {component.name} does"
-    return names.add(names.fresh(f"{component.name}_T"), Add(*terms), meaning, "reproduction")
+    if terms and all(sign(names.inline(term), names.system.bounds) == 1 for term in terms):
+        return {own if own in names.named else name: names.add(name, Add(*terms), meaning, "reproduction")}
+    if len(cells) != 2:
+        return {}
+    (a, b), (c, d) = cells
+    meaning += f", provided that cases in {matrix.rows[1]} alone cannot sustain the infection"
+    return {name: names.add(name, a + b * c / (1 - d), meaning, "reproduction")}
 
 
 class Forms:
@@ -95,10 +100,12 @@ class Forms:
         return sum(self._factor_cost(f) + 0.3 * (abs(power) - 1) for f, power in ratio.factors()[1])
 
     def _factor_cost(self, factor: Ratio) -> float:
+        if len(factor.numerator) == 1:
+            return 1
         if (key := str(factor.numerator)) not in self._costs:
-            cost = sum(sum(map(bool, powers)) or 1 for powers in factor.numerator.monoms())
-            if len(factor) <= 8:
-                cost = size(self.writer(factor)) if len(factor) > 1 else 1
+            cost = sum(len(powers) - powers.count(0) or 1 for powers in factor.numerator.monoms())
+            if cost <= 10:
+                cost = size(self.writer(factor))
             if bounded_sign(factor, self.bounds) is None and not set(factor.generators()) <= set(SLOTS):
                 cost = 1.5 * cost + 1 if cost < 5 else 4 * cost
             self._costs[key] = cost
@@ -139,6 +146,9 @@ class Forms:
         except TooLarge:
             return
 
+    def through_thresholds(self, ratio: Ratio) -> Expr:
+        return self.write(self.shortest(ratio, self.thresholds)[1], {})
+
     def write(self, ratio: Ratio, symbols: Mapping[Symbol, Symbol]) -> Expr:
         """`symbols` has the name of each unknown."""
         if len(ratio) > _MAX_WRITTEN and sum(len(f) for f, _ in ratio.factors()[1]) > _MAX_WRITTEN:
@@ -148,4 +158,6 @@ class Forms:
             slot, parts = threshold.slot, Mul.make_args(expr)
             if slot - 1 in parts and 1 / slot in parts and size(expr) < 12:
                 expr = Mul(*(part for part in parts if part not in (slot - 1, 1 / slot)), 1 - 1 / slot)
+            if slot - 1 in (parts := Mul.make_args(expr)) and expr.could_extract_minus_sign():
+                expr = Mul(-1, *(part for part in parts if part != slot - 1), 1 - slot)
         return expr.xreplace({**symbols, **{t.slot: t.shown for t in self.thresholds}})

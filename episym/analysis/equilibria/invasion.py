@@ -5,18 +5,22 @@ who catches the invader is a new case of it, although that flow is a transition 
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from operator import mul
 
 import numpy as np
-from sympy import Expr, Rational, Symbol
+from sympy import Expr, Rational, S, Symbol
 
 from episym.algebra.calculus import Partials
-from episym.algebra.field import Field, Ratio
+from episym.algebra.field import Field
 from episym.algebra.linear import blocks, characteristic, solve
+from episym.algebra.readable import Writer
 from episym.analysis.equilibria.reduced import Reduced
 from episym.errors import NotDerived
 from episym.model.system import Flow
 
 _MAX_SYMBOLIC = 12  # compartments of the invader
+
+Formula = tuple[Expr, Rational, list[Expr]]  # a sum over routes, its power, and the exit rates in it
 
 
 def _is_new(flow: Flow, absent: Collection[Symbol], infected: Collection[Symbol]) -> bool:
@@ -60,25 +64,23 @@ def invasion_numbers(
     return numbers
 
 
-def invasion_formulas(
-    reduced: Reduced, face: Collection[Symbol]
-) -> Mapping[str, tuple[Ratio, Rational] | str]:
-    """Each number as a power of a rational function of the state, or the reason why it is not one."""
+def invasion_formulas(reduced: Reduced, face: Collection[Symbol]) -> dict[str, Formula | str]:
+    """Each number as a power of a formula in the state and the definitions, or why there is none."""
     system, infected = reduced.system, set(reduced.infected)
     absent = [x for x in reduced.infected if x not in face]
     if len(reduced.components(face)) == len(reduced.context.r0.components):
         return {}
-    partials, zeros = Partials(set(absent)), {x: Rational(0) for x in reduced.states if x not in face}
+    partials, zeros = Partials(set(absent), system.definitions), reduced.zeros(face)
     new: dict[tuple, Expr] = {}
     moves: dict[tuple, Expr] = {}
     for flow in system.flows:
         if flow.source in absent or flow.target in absent:
-            for x, slope in partials(system.inline(flow.rate)).items():
+            for x, slope in partials(flow.rate).items():
                 if (slope := slope.xreplace(zeros)) != 0:
                     side, sign = (new, 1) if _is_new(flow, absent, infected) else (moves, -1)
                     side[flow.target, x] = side.get((flow.target, x), 0) + sign * slope
                     moves[flow.source, x] = moves.get((flow.source, x), 0) + slope
-    formulas: dict[str, tuple[Ratio, Rational] | str] = {}
+    formulas: dict[str, Formula | str] = {}
     for name, members in _invaders(reduced, face, blocks(absent, [(x, y) for y, x in (*new, *moves)])):
         try:
             formulas[name] = _radius(new, moves, members)
@@ -87,23 +89,21 @@ def invasion_formulas(
     return formulas
 
 
-def _radius(new: Mapping[tuple, Expr], moves: Mapping[tuple, Expr], members: list) -> tuple[Ratio, Rational]:
+def _radius(new: Mapping[tuple, Expr], moves: Mapping[tuple, Expr], members: list) -> Formula:
     born = [x for x in members if any((x, y) in new for y in members)]
-    if not born or len(members) > _MAX_SYMBOLIC:
-        raise NotDerived(
-            "the invader has too many compartments for a formula" if born else "it cannot spread here"
-        )
-    field = Field([*new.values(), *moves.values()], 1_000)
-    f, v = ([[field.of(m.get((x, y), Rational(0))) for y in members] for x in members] for m in (new, moves))
+    if not born:
+        raise NotDerived("it has no new infections at this equilibrium")
+    if len(members) > _MAX_SYMBOLIC:
+        raise NotDerived(f"formulas are sought for invaders of at most {_MAX_SYMBOLIC} compartments")
+    # The exit rates stay whole, so that the result is a sum over routes.
+    exits = {Symbol(f"exit {i:02}"): moves.get((x, x), S.Zero) for i, x in enumerate(members)}
+    moves = {**moves, **{(x, x): name for x, name in zip(members, exits)}}
+    field = Field([*new.values(), *moves.values()], 500)
+    f, v = ([[field.of(m.get((x, y), S.Zero)) for y in members] for x in members] for m in (new, moves))
     times = solve(v, [[field.one if x == y else field.zero for y in born] for x in members])
-    matrix = [
-        [
-            sum((a * row[j] for a, row in zip(f[members.index(x)], times)), field.zero)
-            for j in range(len(born))
-        ]
-        for x in born
-    ]
+    rows = [f[members.index(x)] for x in born]
+    matrix = [[sum(map(mul, row, column), field.zero) for column in zip(*times)] for row in rows]
     terms = [(power, -c) for power, c in enumerate(characteristic(matrix, field)) if c and power]
     if len(terms) != 1:
         raise NotDerived("it is the largest eigenvalue of a matrix, with no short closed form")
-    return terms[0][1], Rational(1, terms[0][0])
+    return Writer(field)(terms[0][1]).xreplace(exits), Rational(1, terms[0][0]), list(exits.values())

@@ -1,7 +1,7 @@
 """The equilibria at one set of values: found, merged, ordered and judged."""
 
 from collections import ChainMap
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from string import ascii_lowercase
 from typing import Any
@@ -16,6 +16,7 @@ from episym.analysis.equilibria.reduced import Found, Setting
 from episym.analysis.equilibria.search import Search
 from episym.analysis.equilibria.verdict import judge
 from episym.errors import NotDerived
+from episym.notation.text import listed
 from episym.results.base import Quantity
 from episym.results.equilibria import Equilibria, Equilibrium
 
@@ -23,20 +24,12 @@ _SECONDS = 20  # a backstop; the size budgets end the work long before
 _NO_FORM = "no closed form was derived for this equilibrium"
 
 
-def listed(names: Collection[Symbol | str], most: int = 6) -> str:
-    """ "S, I and R"."""
-    words = [str(x) for x in names]
-    if len(words) > most:
-        words[most - 1 :] = [f"{len(words) - most + 1} others"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
 def close(a: Any, b: Any) -> bool:
     return bool(abs(a - b) <= 1e-7 * (abs(a) + abs(b)))
 
 
 def all_points(setting: Setting, effort: float) -> Equilibria:
-    reduced, chosen = setting.reduced, setting.reduced.context.disease_free
+    chosen = setting.reduced.context.disease_free
     resting = _evaluated(setting, chosen.state)
     found, complete, method = _find(setting, resting or {}, effort)
     found = _merged(setting, found, complete)

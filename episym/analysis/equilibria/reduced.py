@@ -78,6 +78,14 @@ class Reduced:
         present = set(face)
         return tuple(c.name for c in self.context.r0.components if not present.isdisjoint(c.compartments))
 
+    def zeros(self, face: Iterable[Symbol]) -> dict[Symbol, Expr]:
+        """The compartments and the definitions that are 0 on a face."""
+        zeros = dict.fromkeys(set(self.states).difference(face), S.Zero)
+        for symbol, expr in self.system.definitions.items():
+            if expr.xreplace(zeros) == 0:
+                zeros[symbol] = S.Zero
+        return zeros
+
     @cached_property
     def derivatives(self) -> dict[Symbol, dict[Symbol, Expr]]:
         partials = Partials(set(self.states), self.system.definitions)

@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import prod
+from typing import NamedTuple
 
 from sympy import Add, Expr, S, Symbol, sqrt
 
+from episym.algebra.budget import size
 from episym.algebra.elimination import bounded_sign
 from episym.algebra.field import Ratio
 from episym.algebra.point import Point
@@ -16,10 +18,20 @@ from episym.analysis.equilibria.families import Stage, explicit
 from episym.analysis.equilibria.forms import Forms, Threshold
 from episym.analysis.equilibria.reduced import Reduced
 from episym.analysis.names import Names
+from episym.errors import NotDerived
 from episym.results.base import Condition, Polynomial, Quantity
 from episym.results.equilibria import Branch, Root
 
 _MAX_DIRECT = 400  # terms; a longer explicit formula is never the shortest
+_MAX_STEP = 60  # terms; the cost of a longer step is only guessed
+_NAMING = 4  # what one more name costs a reader, in symbols
+
+
+class _Option(NamedTuple):
+    cost: float
+    x: Symbol
+    ratio: Ratio
+    needs: set[Symbol]
 
 
 class Family:
@@ -38,16 +50,17 @@ class Family:
         self.local: dict[Symbol, Ratio] = {}  # in parameters, `open` and the unknowns of earlier stages
         self.direct: dict[Symbol, Ratio] = {}  # in parameters and `open`
         self.rules: list[Rule] = []
+        self.coupled = len(self.open) > 1 or len(self.open) > len(self.cores)
         for stage in stages:
             self.rules += self._rules(stage)
             here: dict[Symbol, Ratio] = {}
-            for x, step in reversed(stage.case.steps):
+            for x, step in reversed(stage.case.steps if len(stage.case.left) < 2 else ()):
                 here[x] = explicit(step, here) or step
                 self.direct[x] = explicit(step, self.direct) or step
             self.local |= here
 
     def _rules(self, stage: Stage) -> list[Rule]:
-        rules, bounds = list(stage.case.steps), self.forms.bounds
+        rules, bounds = [*stage.case.steps, *stage.in_forces.items()], self.forms.bounds
         for relation in filter(None, stage.relations):
             unknowns = (x for x in relation.generators() if x in stage.lifted.tiers)
             rules += [(x, rule) for x in unknowns if (rule := _solved(relation, x, bounds))]
@@ -56,9 +69,10 @@ class Family:
     def write(self, branch: Branch, thresholds: Sequence[Threshold]) -> Branch | None:
         """None when the formulas are never all positive."""
         forms, names = self.forms, self.names
-        coupled = len(self.open) > 1 or len(self.open) > len(self.cores)
-        values = {x: forms.field.of(x) for x in self.open} | self.direct
-        found = existence.conditions(values, self.rules, forms.thresholds, forms.bounds)
+        values, coupled = {x: forms.field.of(x) for x in self.open} | self.direct, self.coupled
+        found = (
+            ([], []) if coupled else existence.conditions(values, self.rules, forms.thresholds, forms.bounds)
+        )
         if found is None:
             return None
         sides, further = found
@@ -88,6 +102,26 @@ class Family:
             replace(quantity, reason=f"it depends on {unknown[0]}: see the points") if unknown else quantity
         )
 
+    def in_parameters(self, expr: Expr) -> Ratio | None:
+        """A short formula of the state with the closed forms put in, if the result is short too."""
+        expr = self.reduced.system.inline(expr).xreplace(self.reduced.zeros(self.face))
+        try:
+            ratio = explicit(self.forms.field.of(expr), self.direct) if size(expr) <= 60 else None
+        except (NotDerived, KeyError):  # too large, or not rational
+            return None
+        return ratio if ratio and len(ratio) <= 100 else None
+
+    def at_rest(self, expr: Expr, exits: Sequence[Expr] = ()) -> Expr:
+        """A formula of the state and the definitions in the names of this branch, naming the `exits`."""
+        system, names, zeros = self.reduced.system, self.names, self.reduced.zeros(self.face)
+        for symbol in (s for s in system.definitions if s in expr.free_symbols and s not in names.named):
+            if all(symbol != self.definitions.get(x, x) for x in self.symbols):
+                self._name(symbol, self.at_rest(system.definitions[symbol].xreplace(zeros)))
+        starred = {self.definitions.get(x, x): symbol for x, symbol in self.symbols.items()}
+        sums = (rate.xreplace(starred) for rate in exits if rate.is_Add)
+        named = {rate: names.name(rate, "q", "an exit rate of the invader") for rate in sums}
+        return expr.xreplace(starred).xreplace(named)
+
     def _meaning(self, x: Symbol) -> Expr:
         """An unknown in the compartments and the user's definitions."""
         if x not in self.meanings or x in self.definitions:
@@ -111,36 +145,50 @@ class Family:
         self.symbols[x] = names.add(names.fresh(f"{of}_star"), short, meaning, "endemic", of, value)
         return self.symbols[x]
 
-    def _stage(self, stage: Stage, thresholds: Sequence[Threshold]) -> dict[Symbol, Expr]:
-        """The infectious compartment first; then always the one that is now shortest to write."""
-        forms, todo = self.forms, [x for x in stage.lifted.tiers if x not in stage.case.left]
-        unknowns = {*self.face, *self.meanings}
-        options = []
-        for x in todo:
-            ratios = [self.direct[x]] + [self.local[x]] * (self.local[x] != self.direct[x])
-            for ratio in (r for r in ratios if len(r) <= _MAX_DIRECT):
-                cost, best = forms.shortest(ratio, thresholds)
-                options.append((cost - 1.5, x, best, True))
+    def _options(self, stage: Stage, todo: list[Symbol], thresholds: Sequence[Threshold]) -> list[_Option]:
+        """Each way to write each unknown, the shortest first. Its own equation is the natural one."""
+        forms, unknowns, options = self.forms, {*self.face, *self.meanings}, []
+
+        def add(x: Symbol, cost: float, ratio: Ratio) -> None:
+            options.append(_Option(cost, x, ratio, unknowns.intersection(ratio.generators())))
+
+        for x in (x for x in todo if x in self.direct):
+            for ratio in [self.direct[x]] + [self.local[x]] * (self.local[x] != self.direct[x]):
+                if len(ratio) <= _MAX_DIRECT:
+                    cost, best = forms.shortest(ratio, thresholds)
+                    add(x, cost - 1.5, best)
         own = [(x, _solved(e, x, forms.bounds)) for x, e in zip(stage.block, stage.relations)]
         for x, rule in self.rules:
-            if x in todo:
-                options.append((forms.cost(rule) - 1.4 * ((x, rule) in own), x, rule, False))
-        if not stage.case.left:  # closed forms go through no force of infection, unless they must
-            options = [(cost + 1e3 * (x in self.meanings), x, *rest) for cost, x, *rest in options]
-        options.sort(key=lambda option: option[0])
-        needs = [unknowns.intersection(ratio.generators()) for _, _, ratio, _ in options]
-        forces = (self.meanings.get(force, forms.field.of(force)) for force in stage.lifted.forces)
+            if x in todo and len(rule) > _MAX_STEP:
+                add(x, 10 * len(rule), rule)
+            elif x in todo:
+                add(x, forms.cost(rule) + (-1.6 if (x, rule) in own or x in self.meanings else 1), rule)
+        return sorted(options, key=lambda option: option.cost)
+
+    def _stage(self, stage: Stage, thresholds: Sequence[Threshold]) -> dict[Symbol, Expr]:
+        """The infectious compartment first; then always the one that is now shortest to write.
+
+        A force or a total gets a name only when that saves more than it costs.
+        """
+        todo = [x for x in stage.lifted.tiers if x not in stage.case.left]
+        options, shorts = self._options(stage, todo, thresholds), dict[Symbol, Expr]()
+        forces = (self.meanings.get(force, self.forms.field.of(force)) for force in stage.lifted.forces)
         spreading = {x for force in forces for x in force.top.generators()} if not stage.case.left else ()
-        anchor = next((x for x in self.reduced.infected if x in todo and x in spreading), None)
-        shorts: dict[Symbol, Expr] = {}
+        anchors = [x for x in self.reduced.infected if x in todo and x in spreading][:1]
         while any(x not in shorts for x in stage.block if x in todo):
-            ready = [
-                o for o, used in zip(options, needs) if o[1] not in shorts and used <= self.symbols.keys()
+            waiting = [(o, o.needs - self.symbols.keys()) for o in options if o.x not in shorts]
+            helpers = {o.x: o for o, lacking in reversed(waiting) if o.x in self.meanings and not lacking}
+            plans = [
+                [*(helpers[x] for x in sorted(lacking, key=str)), o]
+                for o, lacking in waiting
+                if o.x not in self.meanings and lacking <= helpers.keys()
             ]
-            first = [o for o in ready if o[1] == anchor and o[3]]
-            _, x, ratio, _ = (first or ready)[0]
-            shorts[x] = forms.write(ratio, self.symbols)
-            self._name(x, shorts[x])
+            plans = (
+                [plan for plan in plans if plan[-1].x in anchors] or plans or [[o] for o in helpers.values()]
+            )
+            for option in min(plans, key=lambda plan: sum(o.cost + _NAMING for o in plan)):
+                shorts[option.x] = self.forms.write(option.ratio, self.symbols)
+                self._name(option.x, shorts[option.x])
         return shorts
 
     def _positive(self, ratio: Ratio) -> Condition:
@@ -224,15 +272,17 @@ def quadratic_root(coefficients: Sequence[Expr], sign: int) -> Expr:
 
 
 def _descartes(patterns: Mapping[str, list[int | None]], coefficients: Sequence[Quantity]) -> str:
+    """`patterns` has the signs of the coefficients under each condition."""
+    counts = {when: existence.root_count(existence.sign_changes(signs)) for when, signs in patterns.items()}
     sentences = []
-    for when, signs in patterns.items():
-        sentence = f"There is {existence.root_count(existence.sign_changes(signs))}{when}"
-        if signs == [1, None, 1]:
+    for when, count in counts.items() if len(set(counts.values())) > 1 else [("", *set(counts.values()))]:
+        if patterns.get(when) == [1, None, 1]:
             a, b, c = (coefficient.short for coefficient in coefficients)
-            sentence = f"There are two positive roots{when} if {b} < 0 and {b}^2 > 4 {a} {c}, and none if either is reversed"
-        sentences.append(
-            sentence.replace("There is", "There are") if sentence.endswith(f"roots{when}") else sentence
-        )
+            count, when = (
+                "two positive roots",
+                f"{when}, {b} < 0 and {b}^2 > 4*{a}*{c}, and none if either of the last two is reversed",
+            )
+        sentences.append(f"There {'are' if count.endswith('s') else 'is'} {count}{when}")
     if not any(c.value is None for c in coefficients):
         signs = [(c.value > 0) - (c.value < 0) for c in coefficients if c.value is not None]
         shown = ", ".join("0+-"[sign] for sign in signs)
