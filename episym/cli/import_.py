@@ -11,7 +11,6 @@ def command(
     out: Annotated[
         Path, typer.Option("--out", metavar="SPEC.yaml", help="The spec to write.", show_default=False)
     ],
-    more: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
     infected: Annotated[
         list[str] | None,
         typer.Option("--infected", metavar="E,I", help="The infected compartments. Inferred if not given."),
@@ -19,12 +18,9 @@ def command(
     force: Annotated[bool, typer.Option("--force", help="Replace the spec if it exists.")] = False,
 ) -> None:
     """Turn an SBML model into a spec."""
-    if more and not infected:
-        raise typer.BadParameter(f"one file at a time: '{more[0]}' is extra")
     from episym.sbml import import_sbml
 
-    # `--infected E I` leaves I among the arguments.
-    names = " ".join([*infected, *(more or ())]).replace(",", " ").split() if infected else None
+    names = " ".join(infected).replace(",", " ").split() if infected else None
     spec = import_sbml(file, out, infected=names, force=force)
     for diagnostic in spec.diagnostics:
         typer.echo(diagnostic, err=True)

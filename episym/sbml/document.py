@@ -1,6 +1,5 @@
 """An SBML file as libSBML reads it, and what is said about it on the way to a spec."""
 
-import codecs
 import json
 import re
 from pathlib import Path
@@ -10,8 +9,9 @@ from xml.parsers import expat
 from episym.codegen.exports.sbml import NAMESPACE
 from episym.errors import Diagnostic, EpisymError, Location
 from episym.extras import require
+from episym.spec.decoding import read_text
 
-_DEEPEST, _LARGEST = 250, 100_000_000
+_DEEPEST = 250
 _SBML = "give a model in SBML Level 2 or 3, such as the main file of a BioModels entry"
 
 
@@ -19,7 +19,7 @@ class Document:
     def __init__(self, path: Path) -> None:
         self.libsbml = libsbml = require("libsbml", "sbml")
         self.file = str(path)
-        self.text = _read(path)
+        self.text = read_text(path, Location(self.file))[0].removeprefix("\ufeff")
         self._lines = self.text.split("\n")
         self.errors: list[Diagnostic] = []
         self.notes: list[Diagnostic] = []
@@ -70,7 +70,8 @@ class Document:
         return Diagnostic("invalid-sbml", message, "mend the file in an SBML editor", self.at(element))
 
     def note(self, message: str, element: Any) -> None:
-        self.notes.append(Diagnostic("sbml-changed", message, "", self.at(element), "note"))
+        place = Location(self.file, element.getLine())
+        self.notes.append(Diagnostic("sbml-changed", message, "", place, "note"))
 
     def fail(self) -> NoReturn:
         errors = dict.fromkeys(self.errors)
@@ -125,7 +126,7 @@ class Document:
                 True,
             )
         except expat.ExpatError as error:
-            refuse(f"this is not well-formed XML: {expat.ErrorString(error.code)}")
+            refuse(f"this cannot be read as XML: {expat.ErrorString(error.code)}")
 
     def _check_packages(self) -> None:
         document = self._document
@@ -137,29 +138,6 @@ class Document:
             if package and used and (document.getPackageRequired(uri) or package[1] == "fbc"):
                 hint = "flatten the model first" if package[1] == "comp" else "write the model in core SBML"
                 self.errors.append(self.unsupported(f"the SBML package '{package[1]}'", hint, document))
-
-
-def _read(path: Path) -> str:
-    try:
-        with path.open("rb") as stream:
-            data = stream.read(_LARGEST + 1)
-    except OSError as error:
-        message = f"cannot read this file: {error.strerror}"
-        raise EpisymError(
-            Diagnostic("cannot-read", message, "check its name", Location(str(path)))
-        ) from error
-    if len(data) > _LARGEST or data.startswith((b"PK\3\4", b"\x1f\x8b")):
-        message = (
-            f"this file is larger than {_LARGEST // 10**6} MB"
-            if len(data) > _LARGEST
-            else "this is an archive: unpack it"
-        )
-        raise EpisymError(Diagnostic("not-sbml", message, _SBML, Location(str(path))))
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeError:
-        return data.decode("cp1252", "replace")  # ids are ASCII, so only labels are at stake
 
 
 def _harmless(error: Any) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 
 from sympy import Basic, Symbol
 
+from episym.errors import Location
 from episym.model.expressions import Converter
 from episym.sbml.formulas import as_condition
 from episym.sbml.trees import (
@@ -26,11 +27,11 @@ from episym.sbml.trees import (
     negate,
     rewrite,
     substitute,
-    walk,
 )
 from episym.sbml.variables import Variables
+from episym.spec.magnitude import check_value
 from episym.spec.records import Intervention
-from episym.spec.tree import Call, Name, Negative, Node, Product, Sum
+from episym.spec.tree import Call, Name, Negative, Node, Product, Sum, walk
 
 _MIRRORED = dict(zip(COMPARISONS, (">", ">=", "<", "<=", "==", "!=")))
 _FIXED_TIMES = "interventions happen at fixed times: trigger it with time >= T, or use piecewise in a rule"
@@ -128,7 +129,8 @@ class _Timing:
                 self._value(time) == 0 and not (starts_true and element.getInitialValue())
             ):
                 moments.append((time, call("and", rises, *repeats)))
-        if starts_true and not element.getInitialValue() and all(self._value(time) for time, _ in moments):
+        at_once = (starts_true or not times) and not element.getInitialValue()
+        if at_once and all(self._value(time) for time, _ in moments):
             moments.append((ZERO, substitute(trigger, {}, ZERO)))
         for time, guard in moments:
             at = add([time, delay])
@@ -167,6 +169,7 @@ class _Timing:
         numbers = substitute(node, self.variables.numbers)
         if missing := names(numbers):
             raise _Refused(f"whose time needs a value for {missing[0]}")
+        check_value(numbers, {}, Location(self.variables.document.file))
         try:
             value = Converter(Symbol("t"))(numbers)
             if value.is_Boolean or value.is_real:

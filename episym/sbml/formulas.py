@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any
 
 from episym.errors import Diagnostic
@@ -11,7 +11,7 @@ from episym.sbml import trees
 from episym.sbml.document import Document
 from episym.sbml.trees import ONE, ZERO, add, call, multiply, negate
 from episym.spec import parse_expression
-from episym.spec.tree import Builtin, Call, Name, Node, Number, Power
+from episym.spec.tree import Builtin, Call, Name, Node, Number, Power, children
 
 LARGEST = 100_000  # nodes in one formula, once functions and initial values are written out
 
@@ -68,7 +68,13 @@ def exact(value: float) -> Node:
 
 
 def too_large(node: Node) -> bool:
-    return next(islice(trees.walk(node), LARGEST, None), None) is not None
+    """Counts no further than the limit: a tree whose branches are shared may be astronomically large."""
+    parts = [node]
+    for part in parts:
+        parts += children(part)
+        if len(parts) > LARGEST:
+            return True
+    return False
 
 
 class Formulas:
@@ -127,10 +133,10 @@ class Formulas:
             return self._refuse("a delay, which makes this a delay differential equation", hint, element)
         if kind == libsbml.AST_FUNCTION_RATE_OF:
             return self._refuse(*_RATE_OF, element)
-        children = _children(ast)
-        while kind in (libsbml.AST_PLUS, libsbml.AST_TIMES) and children and children[0].getType() == kind:
-            children[:1] = _children(children[0])  # libSBML nests a long sum to the left
-        parts = [self._node(child, scope, element) for child in children]
+        operands = _operands(ast)
+        while kind in (libsbml.AST_PLUS, libsbml.AST_TIMES) and operands and operands[0].getType() == kind:
+            operands[:1] = _operands(operands[0])  # libSBML nests a long sum to the left
+        parts = [self._node(child, scope, element) for child in operands]
         if kind == libsbml.AST_FUNCTION:
             return self._apply(ast.getName(), parts, element)
         name = ast.getOperatorName() if ast.isOperator() else ast.getName()
@@ -168,7 +174,7 @@ class Formulas:
         return body
 
 
-def _children(ast: Any) -> list[Any]:
+def _operands(ast: Any) -> list[Any]:
     return [ast.getChild(i) for i in range(ast.getNumChildren())]
 
 

@@ -6,14 +6,12 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
-from sympy import Symbol
-
 from episym.errors import SpecError
-from episym.model.expressions import Converter
 from episym.sbml.document import Document
 from episym.sbml.trees import constant
 from episym.sbml.variables import Variables
 from episym.spec import parse_expression
+from episym.spec.magnitude import check_value
 from episym.spec.records import Equation
 from episym.spec.tree import Node
 
@@ -71,9 +69,10 @@ def exact_value(document: Document, element: Any, value: Node | None) -> Node | 
         return value
     try:
         exact = parse_expression(text, ())
-        return exact if math.isclose(Converter(Symbol("t"))(exact), number, rel_tol=1e-14) else value
-    except (SpecError, TypeError):
+        known = check_value(exact, {}, None)[0]
+    except SpecError:
         return value
+    return exact if math.isclose(known, number, rel_tol=1e-14) else value
 
 
 def about(document: Document, names: Collection[str]) -> dict[str, Any]:

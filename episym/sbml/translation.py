@@ -9,10 +9,10 @@ from episym.sbml.document import Document
 from episym.sbml.events import assignments, interventions
 from episym.sbml.formulas import Formulas
 from episym.sbml.reactions import flows, read_reactions
-from episym.sbml.trees import ZERO, add, multiply, names, negate, number, substitute, terms, walk
+from episym.sbml.trees import ZERO, add, multiply, names, negate, number, substitute, terms
 from episym.sbml.variables import Variables
 from episym.spec.records import Compartment, Definition, Equation, Flow, Intervention, Parameter, Spec
-from episym.spec.tree import Builtin, Name, Negative, Node, Product
+from episym.spec.tree import Builtin, Name, Negative, Node, Product, walk
 
 _KEYWORDS = ("and", "or", "not")
 

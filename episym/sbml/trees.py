@@ -1,9 +1,21 @@
 """Building and rewriting expression trees, in the order in which the author wrote them."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 
-from episym.spec.tree import Builtin, Call, Name, Negative, Node, Number, Power, Product, Sum
+from episym.spec.tree import (
+    Builtin,
+    Call,
+    Name,
+    Negative,
+    Node,
+    Number,
+    Power,
+    Product,
+    Sum,
+    children,
+    names_in,
+)
 
 ZERO, ONE, TIME = Number(Fraction(0)), Number(Fraction(1)), Builtin("t")
 TRUE, FALSE = Call("<", (ZERO, ONE)), Call("<", (ONE, ZERO))
@@ -109,7 +121,7 @@ def rewrite(node: Node, change: Callable[[Node], Node | None]) -> Node:
     """`node` with each part for which `change` has an answer replaced, outermost first."""
     if (changed := change(node)) is not None:
         return changed
-    parts = [rewrite(child, change) for child in _children(node)]
+    parts = [rewrite(child, change) for child in children(node)]
     match node:
         case Sum():
             return add(parts)
@@ -128,25 +140,5 @@ def substitute(node: Node, values: Mapping[str, Node], time: Node = TIME) -> Nod
     return rewrite(node, lambda n: values.get(n.name) if isinstance(n, Name) else time if n == TIME else None)
 
 
-def _children(node: Node) -> tuple[Node, ...]:
-    match node:
-        case Sum(parts) | Call(_, parts):
-            return parts
-        case Product(factors, divisors):
-            return factors + divisors
-        case Negative(operand):
-            return (operand,)
-        case Power(base, exponent):
-            return base, exponent
-    return ()
-
-
-def walk(node: Node) -> Iterator[Node]:
-    waiting = [node]
-    while waiting:
-        yield (node := waiting.pop())
-        waiting += reversed(_children(node))
-
-
 def names(*nodes: Node | None) -> list[str]:
-    return list(dict.fromkeys(n.name for node in nodes if node for n in walk(node) if isinstance(n, Name)))
+    return list(dict.fromkeys(name for node in nodes if node for name in names_in(node)))

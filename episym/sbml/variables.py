@@ -9,8 +9,8 @@ from typing import Any
 
 from episym.sbml.document import Document
 from episym.sbml.formulas import Formulas, as_number, exact, too_large
-from episym.sbml.trees import ONE, TIME, ZERO, multiply, names, substitute, walk
-from episym.spec.tree import Name, Node
+from episym.sbml.trees import ONE, TIME, ZERO, add, multiply, names, substitute
+from episym.spec.tree import Call, Name, Node, walk
 
 
 @dataclass
@@ -43,6 +43,7 @@ class Variables(dict[str, Variable]):
         self.dynamic: set[str] = set()  # what changes between events too
         self._declare()
         self._read_formulas()
+        self._solve_drifts()
         self._settle()
 
     def read(self, element: Any, local: Mapping[str, Node] | None = None) -> Node:
@@ -143,12 +144,41 @@ class Variables(dict[str, Variable]):
                 hint = "solve it for one variable, and write that as an assignment rule"
                 self.document.errors.append(self.document.unsupported("an algebraic rule", hint, rule))
             elif variable := self.target(rule.getVariable(), rule):
-                if rule.isRate():
+                if variable.rule or variable.rate:
+                    message = f"'{rule.getVariable()}' has two rules"
+                    self.document.errors.append(self.document.invalid(message, rule))
+                elif rule.isRate():
                     variable.rate = self.read(rule)
                 else:
                     variable.rule, variable.value = self.read(rule), None
         for id, local in self.laws.items():
             self[id].rule = self.read(self[id].element.getKineticLaw(), local)
+
+    def _solve_drifts(self) -> None:
+        """A parameter with x' = c or x' = c*x is a clock or a waning rate: a function of time.
+
+        As a compartment it would never settle, or settle at 0 and give an R0 that nobody means.
+        """
+        if not any(v.state and v.element.getElementName() == "species" for v in self.values()):
+            return  # then the parameters are the populations
+        steady = {id for id, v in self.items() if not (v.state or v.rule or v.switched)}
+        for id, v in list(self.items()):
+            if v.rate is None or v.switched or v.element.getElementName() != "parameter":
+                continue
+            growing = id in names(v.rate)
+            speed = multiply([v.rate], [Name(id)]) if growing else v.rate
+            if TIME in walk(speed) or not steady.issuperset(names(speed)):
+                continue
+            first = f"{id}_0"
+            while first in self:
+                first += "_"
+            self[first] = Variable(v.element, v.value, helper=True)
+            moved = multiply([speed, TIME])
+            v.rule = multiply([Name(first), Call("exp", (moved,))]) if growing else add([Name(first), moved])
+            v.rate = v.value = None
+            self.document.note(
+                f"the rate rule of {id} is solved, and {first} is its value at time 0", v.element
+            )
 
     def _settle(self) -> None:
         """Turn initial assignments into values that a spec can hold, and drop mere aliases."""

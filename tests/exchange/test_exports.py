@@ -94,6 +94,21 @@ flows:
   - {from: I, to: S, per_capita: "piecewise(50, t - 7*floor(t/7) > 6.99, g)"}
 """
 
+# Three times K makes the disease-free state unstable.
+PREY = """
+name: prey
+compartments: {S: 1, I: 0.1, P: 1}
+infected: [I]
+parameters: {K: 2, b: 0.5, d: 0.4}
+flows:
+  - {to: S, rate: S*(1 - S/K)}
+  - {from: S, rate: S*P/(1 + S)}
+  - {to: P, rate: S*P/(1 + S)/2}
+  - {from: P, per_capita: 0.25}
+  - {from: S, to: I, rate: b*S*I}
+  - {from: I, per_capita: d}
+"""
+
 SPLIT = """
 name: split
 compartments: {S: 1000, I: 1, W: 0}
@@ -107,7 +122,7 @@ flows:
 """
 
 MODELS = pytest.mark.parametrize(
-    "text", [RESERVED, GROUPS, RING, PULSES], ids=["reserved", "groups", "ring", "pulses"]
+    "text", [RESERVED, GROUPS, RING, PULSES, PREY], ids=["reserved", "groups", "ring", "pulses", "prey"]
 )
 TIMES = [0, 1, 12.5, 13, 20, 40]
 loads = cache(episym.loads)
@@ -216,6 +231,12 @@ def test_c_gives_no_r0_when_the_infected_never_leave(tool, tmp_path):
     check(compiled_c(loads(GROUPS), tool, tmp_path, body), [np.nan])
 
 
+def test_c_gives_no_r0_when_the_disease_free_state_is_unstable(tool, tmp_path):
+    # Predator and prey settle at S = 1, P = 2 - 2/K, which is stable for K < 3 (Rosenzweig-MacArthur).
+    body = "out[0] = M_r0(p, y), p[M_par_K] = 3.1, out[1] = M_r0(p, y), show(2, out);"
+    check(compiled_c(loads(PREY), tool, tmp_path, body), [0.5 / 0.4, np.nan])
+
+
 def test_the_test_models_take_the_numeric_route():
     assert loads(GROUPS).r0.expr is None and loads(RING).r0.expr is None
 
@@ -271,5 +292,10 @@ def test_the_command(tmp_path):
     arguments = ["export", str(tmp_path / "m.yaml"), "--to", "R", "--to", "sbml", "--set", "g=0.125"]
     assert CliRunner().invoke(app, [*arguments, "--out", str(tmp_path / "out")]).exit_code == 0
     assert ["0.125" in file.read_text() for file in (tmp_path / "out").iterdir()] == [True, True]
+    assert CliRunner().invoke(app, [*arguments, "--out", str(tmp_path / "out")]).exit_code == 0
+    (tmp_path / "groups.h").write_text("mine")
+    with pytest.raises(episym.EpisymError, match="did not write it"):
+        export(loads(GROUPS), "c", tmp_path)
+    assert (tmp_path / "groups.h").read_text() == "mine" and not (tmp_path / "groups.c").exists()
     with pytest.raises(episym.EpisymError, match="did you mean 'matlab'"):
         export(loads(GROUPS), "matlb", tmp_path)

@@ -253,9 +253,9 @@ def test_all_refusals_come_in_one_run_with_their_lines(sbml, tmp_path):
 @pytest.mark.parametrize(
     ("change", "code", "words"),
     [
-        (lambda text: "", "not-sbml", "well-formed"),
-        (lambda text: "compartments: {S: 1}", "not-sbml", "well-formed"),
-        (lambda text: text[: len(text) // 2], "not-sbml", "well-formed"),
+        (lambda text: "", "not-sbml", "as XML"),
+        (lambda text: "compartments: {S: 1}", "not-sbml", "as XML"),
+        (lambda text: text[: len(text) // 2], "not-sbml", "as XML"),
         (lambda text: "<html></html>", "not-sbml", "<html>"),
         (lambda text: text.replace("<times/>", "<times/>" + "<apply><abs/>" * 900, 1), "not-sbml", "nested"),
         (lambda text: re.sub("(?s)<model.*</model>", "", text), "not-sbml", "no model"),
@@ -343,7 +343,7 @@ def test_the_command_says_what_it_inferred_and_keeps_an_edited_spec(sbml, tmp_pa
     out.write_text(edited := out.read_text() + "# mine\n")
     assert "--force" in str(run().exception) and out.read_text() == edited
     assert "did you mean 'I'" in str(run("--infected", "i", "--force").exception)
-    for names in (["I,R"], ["I", "R"], ["I", "--infected", "R"]):
+    for names in (["I,R"], ["I R"], ["I", "--infected", "R"]):
         assert run("--force", "--infected", *names).exit_code == 0
         assert read_spec(out).infected == ("I", "R") and "inferred" not in out.read_text()
     with pytest.raises(EpisymError, match="itself"):
@@ -354,4 +354,45 @@ def test_a_model_without_infection_still_runs(sbml, imported, agrees):
     path = sbml({"E": 10, "L": 0}, {"k": 0.3}, [("-> E", "5 - k*E"), ("-> L", "k*E - L^2/100")])
     model = imported(path)
     assert infected(model) == [] and model.r0.value is None and model.r0.reason
+    agrees(model, path)
+
+
+def test_ids_that_mean_something_else_in_a_spec_or_in_yaml(sbml, imported, agrees):
+    ids = [
+        "exp",
+        "sum",
+        "min",
+        "lambda",
+        "on",
+        "null",
+        "_k",
+        "e1",
+        "in",
+        "piecewise",
+        "value",
+        "set",
+        "R0",
+        "or",
+    ]
+
+    def edit(model):  # libSBML's own formula syntax would not take all of these
+        for i, id in enumerate(ids):
+            model.getParameter(f"k{i}").setId(id)
+            model.getReaction(0).getKineticLaw().renameSIdRefs(f"k{i}", id)
+
+    law = f"beta*S*I*exp(-min(I, 50)/100)*({' + '.join(f'k{i}' for i in range(len(ids)))})"
+    path = sbml(
+        SIR, RATES | {f"k{i}": i / 91 for i in range(len(ids))}, [("S -> I", law), SPREAD[1]], edit=edit
+    )
+    agrees(imported(path), path)
+
+
+def test_a_waning_rate_and_a_clock_are_functions_of_time(sbml, imported, agrees):
+    rules = ["beta' = -k*beta", "weeks' = 1/7", "gamma' = I/100000"]
+    path = sbml(
+        SIR, RATES | {"k": 0.03, "weeks": 1}, SPREAD, rules=rules, events=[("weeks > 3", {"I": "I/2"})]
+    )
+    model = imported(path)
+    assert [x.name for x in model.system.states] == ["S", "I", "R", "gamma"]
+    assert model.system.interventions[0].at.subs(model.system.values) == 14
     agrees(model, path)

@@ -7,7 +7,7 @@ from episym.analysis.derivation import Derivation
 from episym.codegen.exports.languages import TARGETS
 from episym.codegen.exports.sbml import to_sbml
 from episym.codegen.exports.sources import sources
-from episym.errors import Diagnostic, EpisymError, did_you_mean
+from episym.errors import Diagnostic, EpisymError, Location, did_you_mean
 from episym.files import write_file
 
 __all__ = ["export"]
@@ -23,4 +23,18 @@ def export(model: Derivation, to: str, out: str | PathLike[str] = "generated/exp
         choices = ["sbml", *TARGETS]
         hint = did_you_mean(to, choices) or f"choose one of {', '.join(choices)}"
         raise EpisymError(Diagnostic("unknown-format", f"episym cannot export to '{to}'", hint))
+    for path in (Path(out) / name for name in files):
+        if _is_foreign(path):
+            message = "this file exists, and episym did not write it"
+            hint = "move it, or choose another folder"
+            raise EpisymError(Diagnostic("file-exists", message, hint, Location(str(path))))
     return [write_file(Path(out) / name, text) for name, text in files.items()]
+
+
+def _is_foreign(path: Path) -> bool:
+    """Such as the SBML file that the spec was imported from. Every export is signed on its second line."""
+    try:
+        with path.open("rb") as stream:
+            return b"Written by episym" not in stream.readline() + stream.readline()
+    except OSError:
+        return False

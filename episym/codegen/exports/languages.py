@@ -12,6 +12,8 @@ class Target:
     files: Mapping[str, str]  # template -> file name, with {} for the model's
     reserved: frozenset[str]  # keywords, and the names that the template uses beside the user's
     continuation: str = ""  # ends a line that goes on
+    longest: int | None = None  # of a name, before a suffix that tells it from another
+    file_is_function: bool = False  # so the model's name must differ from all that the code calls
 
 
 def _words(text: str) -> frozenset[str]:
@@ -44,6 +46,8 @@ TARGETS = {
             unwind_protect_cleanup while varargin varargout nargin nargout"""
         ),
         continuation=" ...",
+        longest=58,
+        file_is_function=True,
     ),
     "r": Target(
         language=Language(

@@ -42,12 +42,11 @@ def sources(derivation: Derivation, target: Target) -> dict[str, str]:
     view = _View(Program(derivation), target)
     environment.filters |= {"comment": _comment, "wrap": view.wrap}
     own = Symbol(derivation.system.name)
-    taken = target.reserved if target.continuation else frozenset()
-    for template in target.files if target.continuation else ():
-        # A MATLAB file hides the function of its name, also from the code inside it.
+    taken: set[str] = set()
+    for template in target.files if target.file_is_function else ():
         code = re.sub(r"\{\{.*?\}\}|\{%.*?%\}|%.*|'.*?'", "", loader.get_source(environment, template)[0])
-        taken |= set(re.findall(r"\w+", code))
-    name = identifiers([own], taken)[own]
+        taken |= {*target.reserved, *re.findall(r"\w+", code)}
+    name = view.identifiers([own], taken)[own]
     return {
         file.format(name): environment.get_template(template).render(
             name=name, m=view, code=view.code, program=view.program, spec=derivation.system.spec
@@ -68,7 +67,9 @@ class _View:
     def __init__(self, program: Program, target: Target) -> None:
         self.program, self.target, self.system = program, target, program.system
         system = self.system
-        self.names = identifiers((*system.states, *system.parameters), target.reserved) | {system.time: "t"}
+        self.names = self.identifiers((*system.states, *system.parameters), target.reserved) | {
+            system.time: "t"
+        }
         self.states = [self.names[x] for x in system.states]
         self.parameters = [self.names[p] for p in system.parameters]
         self._taken = target.reserved.union(self.names.values())
@@ -77,9 +78,12 @@ class _View:
         self.chooses = False  # some code printed so far has a piecewise
         self.horizon = float(system.spec.horizon or 100)
 
+    def identifiers(self, symbols: Iterable[Symbol], taken: Iterable[str]) -> dict[Symbol, str]:
+        return identifiers(symbols, taken, lambda name: ascii_name(name)[: self.target.longest])
+
     def code(self, block: Block) -> Code:
         reads, rank = block.inputs, self.program.rank
-        steps = identifiers((symbol for symbol, _ in block.steps), self._taken)
+        steps = self.identifiers((symbol for symbol, _ in block.steps), self._taken)
         write = Printer(self.target.language, self.names | steps, rank)
         states, parameters = (
             sorted((at[x], self.names[x]) for x in reads if x in at) for at in (rank, self.places)
