@@ -67,15 +67,17 @@ def glue(left: str, right: str) -> str:
 
 
 class Printer:
-    """`name` gives a symbol's LaTeX. Sums that hold one of `variables` run by its falling powers."""
+    """`name` gives a symbol's LaTeX. Polynomials in one of `variables` run by its falling powers, and a
+    factor among `reversed`, such as p - 1, is turned round."""
 
     def __init__(
         self,
         name: Callable[[Symbol], str] = lambda symbol: symbol_latex(symbol.name),
         rank: Rank | None = None,
         variables: Collection[Symbol] = (),
+        reversed: Collection[Expr] = (),
     ) -> None:
-        self.name, self.rank, self.variables = name, rank or {}, variables
+        self.name, self.rank, self.variables, self.reversed = name, rank or {}, variables, reversed
         self.aliases: dict[Basic, str] = {}  # parts that are written as a name
         self._cache: dict[tuple[Basic, str], str] = {}
 
@@ -84,27 +86,28 @@ class Printer:
         self._cache.clear()
 
     def terms(self, expr: Expr) -> list[Expr]:
-        ordered = terms(expr, self.rank)
-        for x in self.variables:
-            ordered.sort(
-                key=lambda t: (
-                    -sum(
-                        f.as_base_exp()[1]
-                        for f in Mul.make_args(t)
-                        if x in (f, *f.args[:1]) and f.as_base_exp()[0] == x
-                    )
-                )
-            )
-        return ordered
+        ordered = sorted(terms(expr, self.rank), key=lambda term: self.fraction(term)[0])
+        return sorted(ordered, key=lambda term: -self._degree(term)) if self.variables else ordered
+
+    def _degree(self, term: Expr) -> Expr:
+        powers = (factor.as_base_exp() for factor in Mul.make_args(term))
+        return sum((power for base, power in powers if base in self.variables and power.is_Integer), S.Zero)
 
     def fraction(self, expr: Expr) -> tuple[bool, list[Expr], list[Expr]]:
         if isinstance(expr, Product):
             return False, list(expr.args), []
         coefficient, rest = expr.as_coeff_Mul(rational=True)
         if _decimal(coefficient):
-            _, above, below = fraction(rest, self.rank)
-            return coefficient.p < 0, [abs(coefficient), *above], below
-        return fraction(expr, self.rank)
+            negative, above, below = fraction(rest, self.rank)
+            negative, above = negative != (coefficient.p < 0), [abs(coefficient), *above]
+        else:
+            negative, above, below = fraction(expr, self.rank)
+        for factors in (above, below):
+            factors.sort(key=lambda factor: bool(self.variables and self._degree(factor)))
+            for i, factor in enumerate(factors):
+                if factor in self.reversed:
+                    negative, factors[i] = not negative, -factor
+        return negative, above, below
 
     def is_sum(self, expr: Basic) -> bool:
         return bool(expr.is_Add) and expr not in self.aliases

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from itertools import chain, count
 
+from episym.notation.latex_width import width
 from episym.spec.records import Declared
 
 _SMALL = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
@@ -22,6 +23,7 @@ _WORDS = {command[1:]: command for command in GREEK.values() if command[0] == "\
 _WORDS |= {"lamda": r"\lambda", "Lamda": r"\Lambda", "eps": r"\epsilon"}
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030c", "grave acute hat tilde bar breve dot ddot check".split()))  # fmt: skip # noqa: E501, SIM905
 _SIGNS = {"+": "{+}", "-": "{-}", "–": "{-}", "<": "{<}", ">": "{>}", ".": ".", " ": r"\,", "_": r"\_"}
+_WIDEST = 14  # ems
 _GREEK_WORD = "|".join(sorted(_WORDS, key=len, reverse=True))
 # beta1, betaH, βh, u1, R0h, Ih1: a letter with a subscript that was typed without the underscore.
 _GLUED = re.compile(
@@ -75,6 +77,8 @@ def _split(name: str) -> tuple[str, list[str]]:
 def symbol_latex(name: str) -> str:
     r"""`beta_h` gives `\beta_{h}`, `u1` gives `u_{1}`, and `C_young_old` upright words as subscripts."""
     stem, rest = _split(name)
+    if rest and stem not in _WORDS and len(stem) > 3 and stem.islower() and len("".join(rest)) > 3:
+        return _word(name, "mathit", 1)  # a phrase, such as recovery_rate
     return _attached(_word(stem, "mathit", 1), rest)
 
 
@@ -138,6 +142,8 @@ class Symbols:
             declared = self._declared.get(name)
             literal = rf"\mathit{{{''.join(map(_letter, name))}}}"
             usual = declared_latex(declared) if declared else symbol_latex(name)
+            if width(usual) > _WIDEST:  # no line could hold a formula of such names
+                usual = _word(name[:12], "mathit", 1) + r"{\ldots}" + _word(name[12:][-6:], "mathit", 1)
             self._tex[name] = self.claim([usual, symbol_latex(name), *[literal] * name.isascii()])
         return self._tex[name]
 

@@ -5,15 +5,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from sympy import Add, Expr, Max, Pow, S, Symbol
+from sympy import Add, Expr, Max, Mul, Pow, Symbol
 
+from episym.model.system import System
+from episym.notation.order import is_negative
 from episym.notation.latex import Product, number
 from episym.notation.symbols import marked, subscripted
 from episym.report.maths import Typesetter
 from episym.report.prose import equilibrium_latex
 from episym.report.scope import Entry
 from episym.report.text import Tex
-from episym.results.base import Quantity
+from episym.results.base import Condition, Quantity, Step
 from episym.results.equilibria import Equilibrium
 from episym.results.stability import Factor
 from episym.results.structure import ConservationLaw, Population
@@ -82,6 +84,16 @@ class Contents:
         time = self._scope.tex(self._scope.time)
         return rf"\frac{{\mathrm{{d}}{self._maths.flat([of])}}}{{\mathrm{{d}}{time}}}"
 
+    def gathered(self, system: System, x: Symbol) -> Expr:
+        """The right-hand side with the constant losses of `x` in one bracket, as papers print it."""
+        varying, terms = {*system.states}, Add.make_args(system.odes[x])
+        losses = [
+            t for t in terms if is_negative(t) and x in t.args and varying.isdisjoint(system.uses(t / x))
+        ]
+        if len(losses) < 2:
+            return system.odes[x]
+        return Add(*(t for t in terms if t not in losses), Mul(-1, Add(*(-t / x for t in losses)), x))
+
     def vector(self, states: Sequence[Symbol]) -> Tex:
         return Tex("$(" + r",\allowbreak ".join(map(self._scope.tex, states)) + ")$")
 
@@ -102,6 +114,8 @@ class Contents:
         for x, quantity in state.items():
             self._scope.learn(quantity.where)
             own = next((n for n in quantity.where if n.symbol == quantity.short and n.of == x), None)
+            if own is not None and own.short is None and role == "endemic":
+                continue  # the root that the others are written in
             if own is not None:  # "S^0 = S^0" says nothing
                 quantity = Quantity(
                     short=own.short, where=quantity.where, value=quantity.value, reason=quantity.reason
@@ -130,12 +144,14 @@ class Contents:
     def invasion(self, component: str, label: str) -> str:
         return f"{self._scope.reproduction(component).tex}({equilibrium_latex(label)})"
 
-    def entries(self, name: str, vector: Mapping[Symbol, Quantity]) -> list[list]:
-        known = {x: q for x, q in vector.items() if (q.value if q.short is None else q.short)}
-        return [
-            [subscripted(name, self._scope.tex(x)), *(["=", q] if q.short is not None else [approx(q.value)])]
-            for x, q in known.items()
-        ]
+    def entries(self, name: str, letter: str, vector: Mapping[Symbol, Quantity]) -> list[list]:
+        """Of the null vector that the proof calls `name`."""
+        rows = []
+        for x, q in vector.items():
+            tex = self._scope.pin(f"{name}_{x}", subscripted(letter, self._scope.tex(x)))
+            if q.value if q.short is None else q.short != 0:
+                rows.append([tex, *(["=", q] if q.short is not None else [approx(q.value)])])
+        return rows
 
     def equilibrium_table(self, points: Sequence[Equilibrium]) -> Listing:
         labels, seen = Counter(point.label for point in points), Counter[str]()
@@ -183,6 +199,37 @@ class Contents:
             spectrum.product = powers[0] if len(powers) == 1 else Product(*powers)
         return spectrum
 
+    def arguments(self, conditions: Sequence[Condition]) -> list[list[Condition]]:
+        """Conditions that have the same proof, together."""
+        groups: dict[Any, list[Condition]] = {}
+        for condition in conditions:
+            if proof := condition.proof:
+                words = [(step.text, step.left, step.right) for step in proof.steps]
+                groups.setdefault(
+                    (
+                        proof.status,
+                        proof.reason,
+                        str(proof.counterexample),
+                        condition.holds if proof.status in ("false", "undecided") else None,
+                        *words,
+                    ),
+                    [],
+                ).append(condition)
+        return list(groups.values())
+
+    def new_steps(self, steps: Sequence[Step], seen: set) -> list[Step | list[Symbol]]:
+        """A run of substitutions that the reader has seen becomes the list of what they replace."""
+        found: list[Any] = []
+        for step in steps:
+            if not isinstance(step.left, Symbol) or (step.text, step.left, step.right) not in seen:
+                seen.add((step.text, step.left, step.right))
+                found.append(step)
+            elif found and isinstance(found[-1], list):
+                found[-1].append(step.left)
+            else:
+                found.append([step.left])
+        return found
+
     def eigenvalue(self, pair: tuple[Expr, int]) -> Tex:
         rate, times = pair
         tex = self._maths.flat([Product(rate)])
@@ -191,6 +238,4 @@ class Contents:
 
 def _is_plain(expr: Expr) -> bool:
     """With no minus sign in it."""
-    return not any(n < 0 for part in Add.make_args(expr) for n in [part.as_coeff_Mul()[0]]) and not any(
-        term.as_coeff_Mul()[0] < S.Zero for add in expr.atoms(Add) for term in add.args
-    )
+    return not any(is_negative(term) for part in (expr, *expr.atoms(Add)) for term in Add.make_args(part))

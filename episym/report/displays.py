@@ -37,7 +37,7 @@ def arranged(blocks: Sequence[Block], room: float, columns: int = 1, regroup: bo
         lines = [r", &\qquad ".join(cells[i : i + n]) for i in range(0, len(cells), n)]
         return [f"{line}," for line in lines[:-1]] + lines[-1:]
     if regroup:
-        short = [b for b in blocks if len(b.lines) == 1 and _width([b]) < 0.42 * room]
+        short = [b for b in blocks if len(b.lines) == 1 and _width([b]) < 0.36 * room]
         if 4 <= len(short) < len(blocks):
             *lines, last = arranged([b for b in blocks if b not in short], room)
             return [*lines, f"{last},", "", *arranged(short, room, columns)]

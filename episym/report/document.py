@@ -26,7 +26,7 @@ from episym.report.scope import Scope
 from episym.report.sections import OUTLINE, SECTIONS
 from episym.report.structured import Summary
 from episym.report.tables import tables
-from episym.report.text import Tex, escape, listed, spelled
+from episym.report.text import Tex, escape, listed, ordinal, spelled
 from episym.results.base import Condition, Named
 from episym.results.equilibria import Branch
 
@@ -93,12 +93,13 @@ class Document:
         return way(text or "")
 
     def _learn_root(self, branch: Branch) -> None:
-        assert branch.root is not None
-        polynomial = branch.root.polynomial
-        for quantity in (*polynomial.coefficients, *branch.state.values()):
+        """The text itself says what the unknowns of a branch are."""
+        polynomial = branch.root and branch.root.polynomial
+        for quantity in (*(polynomial.coefficients if polynomial else ()), *branch.state.values()):
             self.scope.learn(quantity.where)
-        if entry := self.scope.current.get(polynomial.variable):
-            self.maths.define(entry)
+        for unknown in (polynomial.variable,) if polynomial else branch.forces:
+            if entry := self.scope.current.get(unknown):
+                self.maths.define(entry)
 
     def _in_counts(self, macro: Callable[..., Tex], counts: System, label: str) -> Tex:
         with self.scope.of(counts):
@@ -145,6 +146,12 @@ class Document:
             "name_of": lambda name: maths.flat([Symbol(name)]),
             "enter": self.scope.enter,
             "learn": self.scope.learn,
+            "pin": self.scope.pin,
+            "letter": lambda *wishes: Tex(self.scope.letter(*wishes)),
+            "matrix": lambda name: Tex(self.scope.matrix(name)),
+            "marked": self.scope.at_equilibrium,
+            "is_short": lambda *row: maths.is_short(row),
+            "set": set,
             "learn_root": self._learn_root,
             "in_counts": self._in_counts,
             "printed": self.printed,
@@ -170,6 +177,7 @@ class Document:
             "clause": prose.clause,
             "noun": prose.noun,
             "spelled": spelled,
+            "ordinal": ordinal,
             "approx": contents.approx,
             "equation": contents.equation,
             "by_reason": contents.by_reason,

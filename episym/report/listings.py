@@ -24,7 +24,7 @@ from episym.results.claims import Verdict
 from episym.results.threshold import R0, Component, Threshold
 from episym.spec.records import Declared, Scenario
 
-_MOST_ROWS, _MOST_INDICES, _MOST_BARS, _MOST_THRESHOLDS = 200, 40, 16, 30
+_MOST_ROWS, _MOST_INDICES, _MOST_BARS = 200, 40, 16
 
 
 @dataclass
@@ -35,7 +35,6 @@ class Item:
     value: Any
     infected: bool = False
     bounds: Any = ""
-    range: Any = ""
 
 
 @dataclass
@@ -52,8 +51,15 @@ class Chart:
     cut: bool
 
 
-def signed(value: float, digits: int = 4) -> Tex:
-    return Tex(f"${'+' * (value > 0)}{number(value, digits)}$")
+def signed(value: float, places: int = 4) -> Tex:
+    """An index, with its sign. Columns of them line up."""
+    small = 0 < abs(value) < 10 ** (1 - places)
+    digits = (
+        f"{abs(value):.1e}".replace("e", r" \times 10^{").replace("{-0", "{-") + "}"
+        if small
+        else f"{abs(value):.{places}f}"
+    )
+    return Tex(f"${'-' if value < 0 else '+'}{digits}$" if value else "$0$")
 
 
 def _interval(low: Fraction | None, high: Fraction | None) -> Tex:
@@ -111,7 +117,6 @@ class Listings:
         rows = self._families(system.spec.parameters, {**system.definitions, **system.values})
         for item, declared in rows:
             item.bounds = _interval(declared.min or None, declared.max)
-            item.range = _interval(*declared.range) if declared.range else ""
         return [item for item, _ in rows]
 
     def ranked(self, number: R0 | Component) -> list[tuple[Symbol, Quantity]]:
@@ -130,15 +135,19 @@ class Listings:
         return sorted(best, key=lambda parameter: -best[parameter])[:most]
 
     def thresholds(self) -> list[Threshold]:
-        found, parameters = self._model.thresholds, list(self._system.parameters)
-        if len(parameters) > _MOST_THRESHOLDS:
-            parameters = self._leading([self._model.r0], 8)
-        return [found[p.name] for p in parameters if p.name in found]
+        return [self._model.thresholds[name] for name in self._model.main_parameters]
 
     def type_numbers(self) -> list[list]:
-        found, tex = self._model.type_numbers, self._maths.scope.tex
-        known = {x: q for x in list(found)[:8] if (q := found[x]).short is not None or q.value is not None}
-        return [equation(subscripted(r"\mathcal{T}", tex(Symbol(x))), q) for x, q in known.items()]
+        found, tex = self._model.main_type_numbers, self._maths.scope.tex
+        known = {x: q for x, q in found.items() if q.short is not None or q.value is not None}
+        rows: dict[Any, list] = {}
+        for x, q in known.items():
+            name = subscripted(r"\mathcal{T}", tex(Symbol(x)))
+            if q.short is not None and q.short in rows:
+                rows[q.short].insert(1, f"= {name}")
+            else:
+                rows[x if q.short is None else q.short] = equation(name, q)
+        return list(rows.values())
 
     def index_formulas(self, number: R0 | Component) -> list[list]:
         """Parameters with the same index share a row."""
@@ -177,7 +186,7 @@ class Listings:
             ranked = [(p, index.value or 0.0) for p, index in self.ranked(n)]
             scale = max(half, 6) / abs(ranked[0][1])
             bars = [
-                Bar(p, signed(float(f"{v:.3g}")) if abs(v) >= 0.001 else Tex(r"$\approx 0$"), v * scale)
+                Bar(p, signed(v, 3) if abs(v) >= 0.01 else Tex(r"$\approx 0$"), v * scale)
                 for p, v in ranked[:_MOST_BARS]
             ]
             charts.append(Chart(self._name(n), bars, len(ranked) > _MOST_BARS))

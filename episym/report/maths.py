@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from sympy import Add, Basic, Symbol, preorder_traversal
+from sympy import Add, Basic, Pow, Symbol, preorder_traversal
 
 from episym.notation.latex import RELATIONS, Printer, number
 from episym.notation.latex_lines import Fitter, Item
@@ -54,12 +54,17 @@ class Typesetter:
         self.pending.pop(entry, None)
         return entry
 
+    def define_heads(self, rows: Sequence[Row | Entry]) -> None:
+        for row in rows:
+            if not isinstance(row, Entry) and isinstance(row[0], Entry):
+                self.define(row[0])
+
     def _name(self, symbol: Symbol) -> str:
         entry = self.scope.entry(symbol)
         return self._need(entry) if entry else self.scope.tex(symbol)
 
     def fitter(self) -> Fitter:
-        printer = Printer(self._name, self.scope.rank, self.scope.variables)
+        printer = Printer(self._name, self.scope.rank, self.scope.variables, self.scope.reversed)
         return Fitter(printer, lambda part: self._need(self.scope.part(part)))
 
     @contextmanager
@@ -124,8 +129,7 @@ class Typesetter:
         """Inline if it is short, and else displayed; then the punctuation."""
         if not self.is_short(row):
             return self.display([row], end=end)
-        if isinstance(row[0], Entry):
-            self.define(row[0])
+        self.define_heads([row])
         return Tex(self.inline(*row) + self.where(end))
 
     def _block(self, row: Row, room: float, longest_head: float) -> Block:
@@ -157,13 +161,13 @@ class Typesetter:
         yield [row.tex, "=", row.short] if isinstance(row, Entry) else row
         self.scope.current = current
 
-    def display(self, rows: Sequence[Row], label: str = "", end: str = ".", columns: int = 1) -> Tex:
+    def display(
+        self, rows: Sequence[Row], label: str = "", end: str = ".", columns: int = 1, regroup: bool = False
+    ) -> Tex:
         """Numbered if it has a label. Short rows share a line, up to `columns` of them."""
         blocks = self.blocks(rows, self.room - 3.5)
-        for name, *_ in rows:
-            if isinstance(name, Entry):
-                self.define(name)
-        return self.finish(arranged(blocks, self.room - 4, columns), label, end)
+        self.define_heads(rows)
+        return self.finish(arranged(blocks, self.room - 4, columns, regroup), label, end)
 
     def finish(self, lines: list[str], label: str, end: str) -> Tex:
         """Arranged lines as a display, with its punctuation and its "where"."""
@@ -172,7 +176,7 @@ class Typesetter:
         lines = [*lines[:-1], lines[-1] + mark]
         return Tex(environment(lines, self.label(label) if label else "", self.room) + after.lstrip())
 
-    def _undefined(self) -> list[Entry]:
+    def undefined(self) -> list[Entry]:
         """All that the pending names need, and they themselves. They count as defined from here on."""
         found, stack = [], list(self.pending)
         while stack:
@@ -184,9 +188,9 @@ class Typesetter:
 
     def where(self, end: str = ".") -> Tex:
         """ ", where ..." for the names that were used since the last one, and then `end`."""
-        entries = self._undefined()
+        entries = self.undefined()
         formulas = [entry for entry in entries if entry.short is not None]
-        worded = [entry for entry in entries if entry.short is None and entry.meaning]
+        worded = [entry for entry in entries if entry.short is None and _explained(entry)]
         if not formulas and not worded:
             return Tex(end)
         if len(formulas) > _MOST_NAMES:
@@ -195,7 +199,7 @@ class Typesetter:
         if len(formulas) < 4 and all(self._is_short_entry(entry) for entry in formulas):
             return Tex(f", where {listed(map(self._phrase, [*formulas, *worded]))}{end}")
         blocks = self.blocks(formulas, self.room - 2.5)
-        while more := [entry for entry in self._undefined() if entry.short is not None]:
+        while more := [entry for entry in self.undefined() if entry.short is not None]:
             blocks += self.blocks(more, self.room - 2.5)
         glosses = self._glosses([*formulas, *worded])
         lines = arranged(blocks, self.room - 2.5, 4, regroup=True)
@@ -210,29 +214,37 @@ class Typesetter:
 
     def _is_short_entry(self, entry: Entry) -> bool:
         with self._own_names(entry) as row:
-            return self.is_short(row, 20)
+            return self.is_short(row, 20 if row[-1].is_Add and not row[-1].has(Pow) else 13)
 
     def _phrase(self, entry: Entry) -> Tex:
         with self._own_names(entry) as row:
             tex = f"${entry.tex}$" if entry.short is None else self.inline(*row)
-        explained = entry.meaning and (entry.short is None or entry.role in ("rate", "part"))
-        return Tex(f"{tex} is {self.prose.noun(entry.meaning)}" if explained else tex)
+        return Tex(f"{tex} is {self.prose.noun(entry.meaning)}" if _explained(entry) else tex)
 
     def _glosses(self, entries: Sequence[Entry]) -> str:
-        """What the names mean. Those that differ only in their last word share a clause."""
-        groups: dict[str, list[Entry]] = {}
+        """What the names mean, where that takes few words. The exit rates share one clause."""
+        entries = [entry for entry in entries if _explained(entry)]
+        exits = {e: found[1] for e in entries if (found := re.search(r"exit rate of (\w+)", e.meaning))}
+        exits = (
+            {e: name for e, name in exits.items() if name in self.scope.declared} if len(exits) > 1 else {}
+        )
+        groups: dict[str, list[Tex]] = {}
         for entry in entries:
-            if entry.meaning and (entry.short is None or entry.role in ("rate", "part")):
-                start, _, last = entry.meaning.rpartition(" ")
-                groups.setdefault(start if last in self.scope.declared else entry.meaning, []).append(entry)
-        clauses = []
-        for start, group in list(groups.items())[:8]:
-            names = listed(Tex(f"${entry.tex}$") for entry in group)
-            if len({entry.meaning for entry in group}) == 1:
-                clauses.append(
-                    f"{names} {'is' if len(group) == 1 else 'are each'} {self.prose.noun(group[0].meaning)}"
-                )
-            else:
-                lasts = listed(self.prose(entry.meaning.rpartition(" ")[2]) for entry in group)
-                clauses.append(f"{names} give {self.prose.noun(start)} {lasts}, respectively")
+            if entry not in exits and (entry.short is None or len(entries) - len(exits) < 5):
+                groups.setdefault(entry.meaning, []).append(Tex(f"${entry.tex}$"))
+        clauses = [
+            f"{listed(names)} {'is' if len(names) == 1 else 'are each'} {self.prose.noun(meaning)}"
+            for meaning, names in groups.items()
+        ]
+        if exits:
+            names, sources = listed(Tex(f"${e.tex}$") for e in exits), listed(map(self.prose, exits.values()))
+            clauses.append(f"{names} are the exit rates of {sources}, respectively")
         return "; ".join(clauses)
+
+
+def _explained(entry: Entry) -> bool:
+    """Whether its meaning tells the reader more than its formula and its place do."""
+    if entry.short is None:
+        return bool(entry.meaning) and entry.role not in ("endemic", "disease_free")
+    obvious = re.search("coefficient|^in row|^the root", entry.meaning)
+    return bool(entry.meaning) and entry.role in ("rate", "part", "reproduction") and not obvious

@@ -10,7 +10,7 @@ from episym.report.scope import Entry
 from episym.report.text import Tex
 from episym.results.base import Matrix
 
-MOST_ENTRIES = 130
+_MOST_ENTRIES = 75  # that differ
 _MOST_COLUMNS = 10  # of amsmath's pmatrix
 
 
@@ -33,6 +33,7 @@ def _whole(maths: Typesetter, name: str, matrix: Matrix, room: float) -> tuple[s
         printer = maths.fitter().printer
         tex = {cell: printer.write(entry) for cell, entry in cells.items()}
     named: set[tuple[int, int]] = set()
+    first: set[tuple[int, int]] = set()  # of equal entries, which share its name
 
     def total() -> float:
         widest = [0.5] * size
@@ -41,16 +42,18 @@ def _whole(maths: Typesetter, name: str, matrix: Matrix, room: float) -> tuple[s
         return sum(widest) + size + width(name) + 2.5
 
     while total() > room:
-        if len(named) >= max(0.5 * len(cells), min(len(cells), 6)):
+        if len(first) >= max(0.5 * len(cells), 6) or len(named) == len(cells):
             return None
         cell = max((c for c in tex if c not in named), key=lambda c: width(tex[c]))
-        tex[cell] = _entry_name(name, matrix, *cell)
-        named.add(cell)
+        alike = [other for other in cells if cells[other] == cells[cell]]
+        tex |= dict.fromkeys(alike, _entry_name(name, matrix, *cell))
+        named.update(alike)
+        first.add(cell)
     printer = maths.fitter().printer
     for cell, entry in cells.items():
-        if cell in named:
+        if cell in first:
             maths.pending[Entry(tex[cell], entry, uses=maths.scope.uses(entry))] = None
-        else:
+        elif cell not in named:
             printer.write(entry)  # for the definitions that it needs
     rows = [" & ".join(tex.get((i, j), "0") for j in range(size)) for i in range(len(matrix.rows))]
     if len(rows) == 1 == size:
@@ -64,28 +67,36 @@ def _whole(maths: Typesetter, name: str, matrix: Matrix, room: float) -> tuple[s
     return f"{name} = \\begin{{pmatrix}}{body}\n  \\end{{pmatrix}}", total()
 
 
-def matrices(maths: Typesetter, named: dict[str, Matrix], label: str = "", end: str = ".") -> Tex:
-    """Follows a verb such as "is". Matrices share a line where there is room."""
-    room = maths.room - 4
+def matrix_lines(maths: Typesetter, named: dict[str, Matrix]) -> list[str] | str:
+    """Lines to display, or the words that say why there are none. Matrices share a line where there is room."""
+    room, named = maths.room - 4, {maths.scope.matrix(name): matrix for name, matrix in named.items()}
     for matrix in named.values():
         maths.scope.learn(matrix.where)
     pending = dict(maths.pending)
     wholes = [whole for name, matrix in named.items() if (whole := _whole(maths, name, matrix, room))]
     if len(wholes) == len(named):
         if sum(size + 2.5 for _, size in wholes) <= room + 2.5:
-            return maths.finish([r", \qquad ".join(tex for tex, _ in wholes)], label, end)
+            return [r", \qquad ".join(tex for tex, _ in wholes)]
         lines = [tex.replace(" = ", " &= ", 1) + "," for tex, _ in wholes]
-        return maths.finish([*lines[:-1], lines[-1][:-1]], label, end)
+        return [*lines[:-1], lines[-1][:-1]]
     maths.pending = pending
-    count = sum(len(matrix.entries) for matrix in named.values())
-    if count > MOST_ENTRIES:
-        return Tex(f" too large to print, with {count:,} non-zero entries{end}")
+    equal: dict[tuple[str, Expr], list[str]] = {}
+    for name, matrix in named.items():
+        for (i, j), entry in _cells(matrix).items():
+            equal.setdefault((name, entry), []).append(_entry_name(name, matrix, i, j))
+    count = sum(map(len, equal.values()))
+    if len(equal) > _MOST_ENTRIES or count > 3 * _MOST_ENTRIES:
+        return f"too large to print, with {count:,} non-zero entries"
     rows = [
-        [_entry_name(name, matrix, i, j), "=", entry]
-        for name, matrix in named.items()
-        for (i, j), entry in _cells(matrix).items()
+        [first, *(f"= {name}" for name in rest), "=", entry] for (_, entry), (first, *rest) in equal.items()
     ]
-    if not rows:
-        return Tex(f" zero{end}")
-    lines = arranged(maths.blocks(rows, room), room, 4, regroup=True)
-    return Tex(" given by the non-zero entries" + maths.finish(lines, label, end))
+    return arranged(maths.blocks(rows, room), room, 4, regroup=True) or "zero"
+
+
+def matrices(maths: Typesetter, named: dict[str, Matrix], label: str = "", end: str = ".") -> Tex:
+    """Follows a verb such as "is"."""
+    lines = matrix_lines(maths, named)
+    if isinstance(lines, str):
+        return Tex(f" {lines}{end}")
+    by_entry = "pmatrix" not in lines[0] and any(len(matrix.rows) > 1 for matrix in named.values())
+    return Tex(" given by the non-zero entries" * by_entry + maths.finish(lines, label, end))

@@ -20,6 +20,9 @@ _FUNCTIONS |= {name: rf"\operatorname{{{name}}}" for name in ("sqrt", "abs", "su
 # A parameter with such a name is told from the word by what follows it.
 _ENGLISH = re.compile(r"[aA]|an|as|at|be|by|if|in|is|it|no|of|on|or|so|to|[A-Z]?[a-z]{3,}|No|It|In|At|If")
 _AFTER_A_NAME = re.compile(r"\s*(?:$|[,.;)]|(?:has|have|is|are|and|or)\b)")
+_MATRICES = re.compile(
+    r"M-matrix|singular|negative entry|off-diagonal|\(F\)|F - V|F and V|F V|of V\b|J w|v J"
+)
 _GREEK_WORDS = {tex[1:] for tex in GREEK.values()}
 
 
@@ -28,17 +31,30 @@ def equilibrium_latex(label: str) -> str:
     return rf"\mathcal{{E}}_{{{found[1]}}}" if found else rf"\text{{{escape(label)}}}"
 
 
+def _multiplies(tokens: list[str], start: int, i: int) -> bool:
+    """Whether a space stands for a product, as in `4 A_2 A_0` and `F V^-1`."""
+    return (
+        i > start + 1
+        and tokens[i - 1] == " "
+        and bool(re.fullmatch(r"\w+_\d+|[VJw]", tokens[i]))
+        and tokens[i - 2] != ")"
+    )
+
+
 class Prose:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
+        self._of_matrices = False  # F and V are then the matrices, and not the spec's names
 
     def _name(self, token: str) -> str | None:
         scope = self.scope
+        if self._of_matrices and re.fullmatch("[FVJ]", token):
+            return scope.matrix(token)
         if token in scope.declared or Symbol(token) in scope.current or Symbol(token) in scope.variables:
             return scope.tex(Symbol(token))
         if re.fullmatch(r"E_\d+", token):
             return equilibrium_latex(token)
-        return token if re.fullmatch("[FVKJtb]|FV", token) else r"\mathcal{R}_{0}" if token == "R0" else None
+        return token if re.fullmatch("[FVKJtbvw]", token) else r"\mathcal{R}_{0}" if token == "R0" else None
 
     def _operand(self, token: str) -> str | None:
         if re.fullmatch(r"\d[\d.]*(e[-+]?\d+)?", token):
@@ -58,7 +74,7 @@ class Prose:
                 depth += token == "("
             elif wanted and token in _FUNCTIONS and following == "(":
                 parts.append(_FUNCTIONS[token])
-            elif (wanted or parts[-1] in "FV") and (tex := self._operand(token)):
+            elif (wanted or _multiplies(tokens, start, i - 1)) and (tex := self._operand(token)):
                 if following == "*" and not re.match(r"[\w(]", "".join(tokens[i + 1 : i + 2])):
                     tex, i = self.scope.at_equilibrium(Symbol(token)).tex, i + 1
                 if parts[-2:] == ["^", "-"]:
@@ -85,6 +101,7 @@ class Prose:
 
     def __call__(self, text: str | None) -> Tex:
         tokens = _TOKEN.findall(text or "")
+        self._of_matrices = bool(_MATRICES.search(text or ""))
         done, plain, i = [], "", 0
         while i < len(tokens):
             token = tokens[i]
@@ -103,7 +120,7 @@ class Prose:
                 plain, i = "", max(end, i + 1)
             else:
                 plain, i = plain + token, i + 1
-        return Tex("".join([*done, escape(plain)]))
+        return Tex(re.sub(r"\((?:[-+0], )+[-+0]\)", r"$\g<0>$", "".join([*done, escape(plain)])))
 
     def _opens(self, tokens: list[str], i: int) -> bool:
         """Whether a bracket starts a formula, and is not an aside."""
@@ -120,7 +137,7 @@ class Prose:
 
     def clause(self, text: str | None) -> Tex:
         """To follow a colon or "because"."""
-        tex = self(text).strip().removesuffix(".")
+        tex = self(text).strip().removesuffix(".").removeprefix("none: ")
         return Tex(tex[0].lower() + tex[1:] if re.match(r"[A-Z](?:[a-z]+[ ,]| )", tex) else tex)
 
     def noun(self, text: str) -> Tex:

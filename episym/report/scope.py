@@ -1,7 +1,7 @@
 """Which LaTeX each symbol has, and which named parts the reader has been told about.
 
 Results name their parts independently, so a_1 may mean two things in one report. Here the second
-meaning gets the next free number.
+meaning gets the mark of its equilibrium, or the next free number.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import chain, count
+from itertools import count
 
 from sympy import Basic, Symbol
 
@@ -28,7 +28,6 @@ class Entry:
     short: Basic | None
     meaning: str = ""
     role: str = "part"
-    value: float | None = None
     uses: Mapping[Symbol, Entry] = field(default_factory=dict)  # as they were when it was named
 
 
@@ -52,18 +51,41 @@ class Scope:
         self.current: dict[Symbol, Entry] = {}
         self.defined: set[Entry] = set()
         self.explained: set[Symbol] = set()  # definitions that were given with indices
+        # 1 - p is the way round to write it, where p is at most 1.
+        self.reversed = {p - 1 for p, (_, high) in (system.bounds if system else {}).items() if high == 1}
         self.variables: set[Symbol] = set()  # of polynomials
         self._entries: dict[Hashable, Entry] = {}
         self._lasting: dict[Symbol, Entry] = {}
         self._counts: dict[Symbol, Entry] = {}
-        self._mark = "*"
+        self._owners: dict[str, str] = {}  # the result that first used a stem, such as a_
+        self._pinned: set[str] = set()
+        self._label, self._mark = "", "*"
 
-    def enter(self, label: str = "") -> str:
-        """Start on one result, such as the equilibrium "E_2", and forget the names of the last."""
-        index = int(label[2:]) if re.fullmatch(r"E_\d+", label) else 1
-        self._mark = "*" * index if index < 4 else f"({index})"
-        self.current = dict(self._lasting)
-        return ""
+    def enter(self, label: str = "") -> None:
+        """Start on one result, and forget the names of the last.
+
+        `label` is an equilibrium's, such as "E_2", or the component whose threshold is studied.
+        """
+        index = int(label[2:]) if re.fullmatch(r"E_\d+", label) else None
+        self._label = label
+        self._mark = r"\mathrm{c}" if index is None else "*" * index if 0 < index < 4 else f"({index})"
+        self.current, self._pinned = dict(self._lasting), set()
+
+    def pin(self, name: str, tex: str) -> str:
+        """The text explains this name of the entered result, so it needs no "where"."""
+        if name not in self.declared:
+            self.current[Symbol(name)] = Entry(tex, None)
+            self._pinned.add(name)
+        return tex
+
+    def letter(self, *wishes: str) -> str:
+        """For the text's own notation, such as the matrix V beside a compartment V."""
+        if wishes not in self._entries:
+            self._entries[wishes] = Entry(self.symbols.claim(wishes), None)
+        return self._entries[wishes].tex
+
+    def matrix(self, name: str) -> str:
+        return self.letter(name, rf"\mathbf{{{name}}}")
 
     def keep(self, symbol: Symbol, tex: str, short: Basic | None = None, meaning: str = "") -> Entry:
         """A name that means the same throughout."""
@@ -106,11 +128,11 @@ class Scope:
 
     def at_equilibrium(self, of: Symbol, role: str = "endemic") -> Entry:
         """S^0, or S^* with as many stars as the number of the equilibrium that was entered."""
-        mark = "0" if role == "disease_free" else self._mark or "0"
-        if (of, mark) not in self._entries:
-            tex = self.symbols.claim([marked(self.symbols[of.name], mark)])
-            self._entries[of, mark] = Entry(tex, None, role=role)
-        return self._entries[of, mark]
+        label, mark = ("E_0", "0") if role == "disease_free" else (self._label, self._mark)
+        if (of, label) not in self._entries:
+            tex = self.letter(marked(self.symbols[of.name], mark))
+            self._entries[of, label] = Entry(tex, None, role=role)
+        return self._entries[of, label]
 
     def reproduction(self, name: str) -> Entry:
         if name not in self._entries:
@@ -129,29 +151,46 @@ class Scope:
 
     def learn(self, where: Iterable[Named]) -> None:
         for named in where:
-            symbol, uses = named.symbol, self.uses(named.short)
-            if symbol in self.definitions and named.of is None and named.short is not None:
+            symbol, name = named.symbol, named.symbol.name
+            given = symbol in self.definitions and named.of is None and named.short is not None
+            if given or name in self._pinned:
                 continue
+            uses = self.uses(named.short)
             if named.of is not None and named.role in ("disease_free", "endemic"):
                 entry = self.at_equilibrium(named.of, named.role)
-            elif symbol.name in self._entries:
-                entry = self._entries[symbol.name]
+                if named.of in self.rank:
+                    self.rank[symbol] = self.rank[named.of]
+            elif name.endswith("_star") and name not in self.declared:
+                entry = self.at_equilibrium(Symbol(name.removesuffix("_star")))
+            elif name in self._entries:
+                entry = self._entries[name]
             else:
-                local = self._mark if named.short is None and named.role != "total" else ""
+                local = self._label if named.short is None and named.role != "total" else ""
                 key = (symbol, named.short, local, *uses.values())
                 if key not in self._entries:
                     self._entries[key] = Entry(self._fresh(named), None, role=named.role)
                 entry = self._entries[key]
             if entry.short is None:
-                entry.short, entry.uses = named.short, uses
-                entry.meaning, entry.value = named.meaning, named.value
+                entry.short, entry.uses, entry.meaning = named.short, uses, named.meaning
             self.current[symbol] = entry
 
     def _fresh(self, named: Named) -> str:
         name = named.symbol.name
         if name in self.declared:
             return self.symbols[name]
-        spell = reproduction_latex if named.role == "reproduction" else symbol_latex
+        tex = (reproduction_latex if named.role == "reproduction" else symbol_latex)(
+            name.removesuffix("_inv")
+        )
+        if name.endswith("_inv"):
+            tex = re.sub(r"^[^_]+", lambda stem: rf"\hat{{{stem[0]}}}", tex)
         numbered = re.fullmatch(r"(.+_)(\d+)", name)
-        later = (spell(f"{numbered[1]}{i}") for i in count(int(numbered[2]))) if numbered else ()
-        return self.symbols.claim(chain([spell(name)], later))
+        if not numbered or named.role == "rate":
+            return self.symbols.claim([tex, marked(tex, self._mark)])
+        # Where another result has a_1 and a_2, all of this one's get its mark.
+        mark = (
+            ""
+            if self._owners.setdefault(numbered[1], self._label) == self._label or not self._label
+            else self._mark
+        )
+        later = (symbol_latex(f"{numbered[1]}{i}") for i in count(int(numbered[2])))
+        return self.symbols.claim(marked(tex, mark) if mark else tex for tex in later)

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from episym.notation.latex_width import width
 from episym.report.text import Tex, escape
 
-_PADDING = 1.25  # between columns, in ems
-_LETTER = 0.53
-_FLOATING = 26  # lines; a longer table runs over pages
+_PADDING = 1.32  # between columns, in ems
+_LETTER = 0.49
+_SMALL = 0.925  # the em of a table, in those of the text
+_FLOATING = 32  # lines; a longer table runs over pages
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ def tables(
     head: Sequence[object], rows: Sequence[Sequence[object]], align: str, room: float
 ) -> Iterator[Table]:
     """`align` has l, c or r for each column; its last letter repeats. Empty columns are dropped."""
+    room /= _SMALL
     kept = [j for j in range(len(head)) if any(row[j] for row in rows)]
     cells = [[escape(row[j] or "") for j in kept] for row in (head, *rows)]
     sides = [align[min(j, len(align) - 1)] for j in kept]

@@ -68,7 +68,7 @@ def _influences(sketch: Sketch, rates: Mapping[Ends, Expr]) -> list[list[tuple[S
     """(driver, arrow) pairs, in groups that have the same drivers."""
     groups: dict[frozenset, list[tuple[Symbol, Ends]]] = {}
     for (source, target), rate in rates.items():
-        found = frozenset(_drivers(rate, sketch))
+        found = frozenset(_drivers((source and _per_capita(rate, source)) or rate, sketch))
         drivers = [x for x in sketch.states if x in found and x != source and (source or x != target)]
         if drivers and target in sketch.infected:
             groups.setdefault(found, []).extend((x, (source, target)) for x in drivers)
@@ -120,6 +120,17 @@ def draw(sketch: Sketch, maths: Typesetter) -> Drawing | None:
     canvas = Canvas(list(boxes.values()))
     arrows.sort(key=lambda ends: abs(boxes[ends[0]].centre - boxes[ends[1]].centre) or 1e9)
     curves = {(a, b): canvas.arrow(boxes[a], boxes[b], (b, a) in whole) for a, b in arrows}
+    late = []  # influences on stubs, which are placed last
+
+    def middle(ends: Ends) -> complex:
+        return curves[ends].points[40] if ends in curves else boxes[ends[1]].centre
+
+    for group in groups[: 2 * _MOST_INFLUENCES]:
+        driver, ends = min(group, key=lambda p: round(abs(boxes[p[0]].centre - middle(p[1])) / 5))
+        if ends in curves:
+            drawing.lines.append((canvas.influence(boxes[driver], curves[ends]), "influence"))
+        else:
+            late.append((driver, ends))
     for ends in sorted(arrows, key=lambda ends: -width(texts[ends])):
         drawing.labels.append((canvas.label(curves[ends], _size(texts[ends])), Tex(texts[ends])))
     for source, target in sorted(
@@ -128,10 +139,8 @@ def draw(sketch: Sketch, maths: Typesetter) -> Drawing | None:
         tex = texts[source, target]
         curves[source, target], at = canvas.stub(boxes[source or target], _size(tex), source is None)
         drawing.labels.append((at, Tex(tex)))
-    drawing.lines = [(curve, "infection" if ends in new else "flow") for ends, curve in curves.items()]
-    for group in groups[: 2 * _MOST_INFLUENCES]:
-        driver, ends = min(group, key=lambda p: round(abs(boxes[p[0]].centre - curves[p[1]].points[40]) / 5))
-        drawing.lines.append((canvas.influence(boxes[driver], curves[ends]), "influence"))
+    drawing.lines += [(canvas.influence(boxes[x], curves[ends]), "influence") for x, ends in late]
+    drawing.lines += [(curve, "infection" if ends in new else "flow") for ends, curve in curves.items()]
     for x, box in boxes.items():
         style = ("infected" if x in sketch.infected else "healthy") + ", staged" * (x in sketch.stages)
         drawing.boxes.append((box, Tex(names[x]), style))
@@ -156,4 +165,5 @@ def _boxes(
     columns = max(column for column, _ in cells)
     wanted = size.real + max(15, min(max((_size(tex).real for tex in labels), default=0), 27) + 4)
     step = max(min(wanted + 3, (room - size.real - 22) / max(columns, 1)), size.real + 14)
-    return {x: Box(complex(step * i, -24 * j), size) for x, (i, j) in zip(sketch.states, cells)}, step
+    rise = 27 if len(arrows) > 16 else 23
+    return {x: Box(complex(step * i, -rise * j), size) for x, (i, j) in zip(sketch.states, cells)}, step
