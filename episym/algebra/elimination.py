@@ -29,7 +29,7 @@ class Work:
         tick()
         self.left -= terms + _CALL
         if self.left < 0:
-            raise TooLarge("the elimination passed its size budget")
+            raise TooLarge("the algebra passed its size budget")
 
 
 def bounded_sign(ratio: Ratio, bounds: Bounds) -> int | None:

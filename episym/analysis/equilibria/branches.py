@@ -26,7 +26,7 @@ _MAX_STATES = 80
 _MAX_FACES = 16
 _LONG_CHAIN = 9  # infected compartments in a cycle; from here exit rates stay as names
 _FACE_TERMS = 25_000
-_TERMS = 120_000
+_TERMS = 80_000
 _SECONDS = 15  # a backstop
 
 Points = Sequence[tuple[Face, Point]]  # the equilibria at the given values
@@ -156,6 +156,8 @@ class _Brancher:
                 return list(self._solved(self._algebra(compact), face, number, share, coupled))
             except NotDerived as error:
                 reason = reason or str(error)
+                if not isinstance(error, TooLarge):
+                    break
             finally:
                 self.work.left += max(share.left, 0)
         return [replace(_outline(self.reduced, face, number), reason=reason)]
@@ -164,6 +166,7 @@ class _Brancher:
         self, algebra: _Algebra, face: Face, number: int, work: Work, coupled: bool
     ) -> Iterator[Branch]:
         solved, forms, first = solve_face(algebra.equations, face, work, coupled), algebra.forms, number
+        forms.work = work
         points = [point for own, point in self.points if own == face]
         present = self.reduced.components(face)
         own = [t for t in forms.thresholds if any(t.number.name in (name, f"{name}_T") for name in present)]

@@ -17,7 +17,7 @@ from episym.analysis.equilibria.reduced import Face, Link, Reduced
 from episym.errors import NotDerived
 
 _MAX_TERMS = 1_500  # of any one polynomial
-_MAX_ROOT_TERMS = 500
+_MAX_ROOT_TERMS = 400
 _MAX_DEGREE = 8
 _MAX_COUPLED = 10  # unknowns in a block where several cycles meet; past this no polynomial is sought
 
@@ -76,7 +76,7 @@ def symbolic(reduced: Reduced, kept: Mapping[Symbol, Expr], extra: list[Expr]) -
 
 
 def solve_face(equations: Equations, face: Face, work: Work, coupled: bool = False) -> Solved:
-    """With `coupled`, a block with several forces of infection is only solved in terms of them."""
+    """With `coupled`, the largest block is only solved in terms of its forces of infection."""
     solved = Solved()
     if (rates := equations.on(face)) is None:
         return solved
@@ -94,20 +94,20 @@ def solve_face(equations: Equations, face: Face, work: Work, coupled: bool = Fal
         block = todo[0]
         lifted = equations.lift(rates, face, block, sum(len(stage.lifted.meanings) for stage in done))
         relations = (*(equations.balance(rates, x) for x in block), *lifted.equations)
-        for case in _cases(equations, lifted, work, coupled, solved):
+        for case in _cases(equations, lifted, work, coupled and block == largest, solved):
             after = rates if case.left or block[0] in touched else _substituted(rates, case)
             through = _through_forces(equations, lifted, work) if lifted.meanings and not case.left else {}
             yield from extend((*done, Stage(block, lifted, case, relations, through)), after, todo[1:])
 
-    solved.families = list(
-        extend((), rates, [face] if equations.leftover(rates, face) else blocks(face, edges))
-    )
+    order = [face] if equations.leftover(rates, face) else blocks(face, edges)
+    largest = max(order, key=len)
+    solved.families = list(extend((), rates, order))
     return solved
 
 
 def _cases(equations: Equations, lifted: Lifted, work: Work, coupled: bool, solved: Solved) -> list[Case]:
     hopeless = len(lifted.tiers) > _MAX_COUPLED and len(equations.reduced.components(lifted.tiers)) > 1
-    if (coupled or hopeless) and len(lifted.forces) > 1:
+    if (coupled and lifted.forces) or (hopeless and len(lifted.forces) > 1):
         return [_in_forces(equations, lifted, work)]
     elimination = Elimination(equations.field, lifted.tiers, work, equations.bounds, remainders=True)
     cases = elimination.cases(lifted.equations, lifted.nonzero)
@@ -137,7 +137,7 @@ def _in_forces(equations: Equations, lifted: Lifted, work: Work) -> Case:
         elimination = Elimination(equations.field, dict.fromkeys(loop, 0), work, equations.bounds)
         cases = elimination.cases(row for own, row in rows if not own.isdisjoint(loop))
         if len(cases) != 1 or cases[0].left:
-            raise NotDerived("the compartments are not linear in the forces of infection")
+            raise TooLarge("the compartments are not linear in the forces of infection")
         steps = cases[0].steps + steps
     return Case(steps, (), tuple(x for x in lifted.tiers if x not in states))
 

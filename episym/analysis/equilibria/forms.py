@@ -7,19 +7,18 @@ from functools import cached_property
 from sympy import Add, Expr, Mul, S, Symbol
 
 from episym.algebra.budget import TooLarge, size
-from episym.algebra.elimination import bounded_sign
+from episym.algebra.elimination import Work, bounded_sign
 from episym.algebra.field import Field, Ratio
 from episym.algebra.linear import characteristic
 from episym.algebra.readable import Writer
 from episym.algebra.signs import Bounds, sign
 from episym.analysis.names import Names
-from episym.errors import NotDerived
 from episym.results.threshold import Component
 
 SLOTS = tuple(Symbol(f"number {i:02}") for i in range(16))  # generators that stand for thresholds
 SCRATCH = Symbol("number to spare")
 _MAX_WRITTEN = 500  # terms
-_MAX_SUBSTITUTED = 150
+_MAX_SUBSTITUTED = 80
 
 
 @dataclass(frozen=True)
@@ -89,6 +88,7 @@ class Forms:
         self.thresholds: list[Threshold] = []
         self.levels = [field.of(symbol) / field.of(value) for symbol, value in levels.items()]
         self.writer = Writer(field, sums, [slot - 1 for slot in SLOTS])
+        self.work = Work(0)  # of the face that is being written
         self._costs: dict[str, float] = {}
 
     def add(self, number: Symbol, shown: Expr, ratio: Ratio) -> Threshold:
@@ -97,6 +97,7 @@ class Forms:
 
     def cost(self, ratio: Ratio) -> float:
         """About the number of symbols to write. A factor whose sign is not evident counts for more."""
+        self.work.spend(len(ratio))
         return sum(self._factor_cost(f) + 0.3 * (abs(power) - 1) for f, power in ratio.factors()[1])
 
     def _factor_cost(self, factor: Ratio) -> float:
@@ -152,7 +153,8 @@ class Forms:
     def write(self, ratio: Ratio, symbols: Mapping[Symbol, Symbol]) -> Expr:
         """`symbols` has the name of each unknown."""
         if len(ratio) > _MAX_WRITTEN and sum(len(f) for f, _ in ratio.factors()[1]) > _MAX_WRITTEN:
-            raise NotDerived("its formulas are too long to read")
+            raise TooLarge("its formulas are too long to read")
+        self.work.spend(10 * len(ratio))
         expr = self.writer(ratio) if ratio else S.Zero
         for threshold in self.thresholds:
             slot, parts = threshold.slot, Mul.make_args(expr)

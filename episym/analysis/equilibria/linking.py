@@ -22,8 +22,10 @@ def linked(reduced: Reduced, point: Equilibrium, branches: Sequence[Branch]) -> 
     formulas, branch = max(
         scored, key=lambda pair: sum(bool(q.value) for q in pair[0].values()), default=({}, None)
     )
-    if branch is None or point.continuum:
-        return point
+    if branch is None:  # it exists only at special values, as when a parameter is 0
+        return replace(point, label=f"E_{len(branches) + 1}")
+    if point.continuum:
+        return replace(point, label=options[0].label)
     reason = branch.reason or "the general formula does not apply at these values"
     if branch.root is not None:
         polynomial = branch.root.polynomial

@@ -31,6 +31,8 @@ def close(a: Any, b: Any) -> bool:
 def all_points(setting: Setting, effort: float) -> Equilibria:
     chosen = setting.reduced.context.disease_free
     resting = _evaluated(setting, chosen.state)
+    if resting is not None:
+        setting.admit(resting)
     found, complete, method = _find(setting, resting or {}, effort)
     found = _merged(setting, found, complete)
     found.sort(key=lambda point: _order(setting, point))
@@ -68,27 +70,23 @@ def _find(setting: Setting, resting: Mapping[Symbol, Any], effort: float) -> tup
     except NotDerived as error:
         search = Search(setting, resting)
         found = list(search.on(search.faces()))
-        starts = f"{search.tried:,} start{'s' * (search.tried != 1)}"
-        return (
-            found,
-            False,
-            f"A seeded search from {starts}, which may miss some equilibria, because {error}.",
+        method = (
+            f"The list comes from a seeded search with {search.tried:,} starts and may miss some equilibria"
         )
+        return found, False, f"{method}: exact root isolation was not possible, because {error}."
     if exact.unsolved:
         found = [*exact.found, *Search(setting, resting).on(exact.unsolved)]
         part = f"{len(exact.unsolved)} of the sets of positive compartments"
-        return (
-            found,
-            False,
-            f"Exact root isolation, but on {part} a search that may miss some, because {exact.reason}.",
-        )
+        method = f"The roots were isolated exactly, except on {part}, where a seeded search may miss some"
+        return found, False, f"{method}: {exact.reason}."
     if exact.rounded:
-        return exact.found, False, "Root isolation with the irrational constants rounded to 25 digits."
-    return (
-        exact.found,
-        True,
-        "Exact elimination and root isolation: there is no other non-negative equilibrium.",
-    )
+        return (
+            exact.found,
+            False,
+            "All roots were isolated, but with irrational constants rounded to 25 digits.",
+        )
+    method = "Exact elimination and root isolation show that there is no other non-negative equilibrium."
+    return exact.found, True, method
 
 
 def _evaluated(setting: Setting, state: Mapping[Symbol, Quantity]) -> dict[Symbol, Any] | None:

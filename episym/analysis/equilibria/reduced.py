@@ -14,6 +14,7 @@ from sympy import Add, Expr, Rational, S, Symbol
 from episym.algebra.calculus import Partials
 from episym.algebra.linear import blocks
 from episym.algebra.point import NoValue, Point
+from episym.analysis.checking import agree
 from episym.analysis.context import Context
 from episym.errors import NotDerived
 
@@ -137,6 +138,14 @@ class Setting:
         change = numeric.rhs(y, self.p)[self.rows]
         scale = (abs(numeric.stoichiometry) @ abs(numeric.rates(y * 1.01, self.p)))[self.rows]
         return bool(np.all(abs(change) <= 1e-9 * scale))
+
+    def admit(self, state: Mapping[Symbol, Any]) -> None:
+        """Give up the laws that hold only at these values, if they would rule out `state`."""
+        for weights, total in self.laws:
+            if not agree(
+                sum(float(w) * float(state.get(x, 0)) for x, w in weights.items()), self.point(total)
+            ):
+                self.laws = self.reduced.laws
 
     def _further_laws(self) -> list[Law]:
         """Populations that are closed only at these values, as when births equal deaths or both are 0."""

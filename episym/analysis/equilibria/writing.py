@@ -54,7 +54,7 @@ class Family:
         for stage in stages:
             self.rules += self._rules(stage)
             here: dict[Symbol, Ratio] = {}
-            for x, step in reversed(stage.case.steps if len(stage.case.left) < 2 else ()):
+            for x, step in reversed(stage.case.steps if len(stage.case.left) == len(stage.case.core) else ()):
                 here[x] = explicit(step, here) or step
                 self.direct[x] = explicit(step, self.direct) or step
             self.local |= here
@@ -88,7 +88,7 @@ class Family:
         exists = [names.condition(t.number, ">" if side > 0 else "<", 1) for t, side in sides]
         exists += [self._positive(ratio) for ratio in further]
         if coupled:
-            reason = "the forces of infection solve coupled equations that were not reduced to one polynomial"
+            reason = "the equations of the forces of infection were not reduced to one readable polynomial"
             forces = {self.symbols[x]: self._meaning(x) for x in self.open}
             return replace(branch, state=state, forces=forces, reason=reason)
         return replace(branch, state=state, exists=tuple(exists))
@@ -154,7 +154,8 @@ class Family:
 
         for x in (x for x in todo if x in self.direct):
             for ratio in [self.direct[x]] + [self.local[x]] * (self.local[x] != self.direct[x]):
-                if len(ratio) <= _MAX_DIRECT:
+                leading = not stage.case.left and (x in self.meanings or x in self.reduced.infected)
+                if len(ratio) <= (_MAX_DIRECT if leading else _MAX_STEP):
                     cost, best = forms.shortest(ratio, thresholds)
                     add(x, cost - 1.5, best)
         own = [(x, _solved(e, x, forms.bounds)) for x, e in zip(stage.block, stage.relations)]
