@@ -32,18 +32,15 @@ class Document:
         self.model = document.getModel()
         for error in map(document.getError, range(document.getNumErrors())):
             if error.getSeverity() >= libsbml.LIBSBML_SEV_ERROR and not _harmless(error):
-                cause = " ".join(error.getMessage().split())
-                cause = re.sub(
-                    r".*Reference: (L\dV\d Sections? [\d.]+\W*)*(?=\w)", f"{error.getShortMessage()}: ", cause
+                # A message is the rule, a line that cites the standard, and then this file's case.
+                _, *case = re.split(r"(?m)^Reference:.*", error.getMessage())
+                detail = "".join(case).strip()
+                cause = (
+                    f"{error.getShortMessage()}: {detail}"
+                    if detail
+                    else error.getMessage().partition("\nReference")[0]
                 )
-                self.errors.append(
-                    Diagnostic(
-                        "invalid-sbml",
-                        cause,
-                        "mend the file, or save it again from the program that made it",
-                        self.at(error),
-                    )
-                )
+                self.errors.append(self.invalid(" ".join(cause.split()), error))
         if self.model is None and not self.errors:
             self.errors.append(
                 Diagnostic("not-sbml", "this SBML file holds no model", _SBML, self.at(document))
@@ -141,6 +138,8 @@ class Document:
 
 
 def _harmless(error: Any) -> bool:
-    """Faults in annotations, units, ontology terms and notes; and unknown packages, which are named later."""
+    """Faults in annotations, units, terms, notes and idle flags; and packages, which are named later."""
+    if re.search("required attribute '(constant|fast|reversible)' is missing", error.getMessage()):
+        return True
     code = error.getErrorId()
-    return 10400 <= code < 10600 or 10700 <= code < 10900 or 99400 <= code < 99500 or code == 99107
+    return code // 100 in (104, 105, 107, 108, 204, 994) or code == 99107

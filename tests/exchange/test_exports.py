@@ -52,7 +52,7 @@ reproduction_numbers: {R_own: I}
 interventions:
   - {at: 2*int, set: {function: 2*function, I: I + 1}}
   - {at: int, set: {function: function/4, if: if/2, TRUE: TRUE + if/2}}
-  - {at: int, set: {function: function + 0.01}}
+  - {at: int, set: {function: function + 0.01, int: 1}}
 """
 
 # Three groups that all infect each other: R0 is the root of a cubic.

@@ -73,6 +73,10 @@ def to_sbml(derivation: Derivation) -> str:
         }
         for number, flow in enumerate(system.flows, 1)
     ]
+    changed = {symbol for intervention in system.interventions for symbol in intervention.values}
+    # An intervention's time is computed before any of them acts; a trigger would move with its parameters.
+    before = {p: value for p, value in system.values.items() if p in changed}
+    triggers = [GreaterThan(system.time, i.at.xreplace(before), evaluate=False) for i in system.interventions]
     leaves = {s: f"<ci>{ids[s]}</ci>" for s in symbols} | {system.time: TIME}
     mathml = MathML(leaves, order)
     environment = Environment(
@@ -92,11 +96,11 @@ def to_sbml(derivation: Derivation) -> str:
         info=_model_info(system),
         ids=ids,
         fresh=fresh,
-        GreaterThan=GreaterThan,
+        triggers=triggers,
         species=[_variable(system, x, ids[x], system.initial.get(x), x in infected) for x in system.states],
         parameters=[_variable(system, p, ids[p], system.values.get(p)) for p in system.parameters],
         definitions=[_variable(system, d, ids[d], None) for d in system.definitions],
-        changed={ids[s] for intervention in system.interventions for s in intervention.values},
+        changed={ids[symbol] for symbol in changed},
         reactions=reactions,
     )
 
