@@ -18,6 +18,7 @@ from typing import Any
 from episym.errors import Diagnostic, SpecError, did_you_mean
 from episym.spec import keys
 from episym.spec.naming import NAME, canonical
+from episym.spec.numerals import plain_number
 from episym.spec.printer import print_expression
 from episym.spec.reading import Fields, Given, Reader, flag, items, key_word, missing, required, scalar
 from episym.spec.records import Claim
@@ -125,7 +126,8 @@ def _equilibrium(value: Value, known: list[str]) -> str:
 def _said(given: Given) -> dict[str, Any]:
     node = required(given)
     if given.parser is None or given.parser.tree != node:
-        return {"expr": node, "text": print_expression(node)}
+        typed = given.origin.text if isinstance(given.origin, Scalar) else ""
+        return {"expr": node, "text": typed if plain_number(typed) else print_expression(node)}
     tokens, text = given.parser.tokens, given.parser.scalar.text.strip()
     numbers = [token for token in tokens if token.kind == "number"]
     shape = "".join(

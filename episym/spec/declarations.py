@@ -29,7 +29,7 @@ from episym.spec.scope import Stratum
 from episym.spec.slips import spaced_colon
 from episym.spec.source import Items, Pairs, Scalar, Value
 from episym.spec.tables import names_table
-from episym.spec.tree import ZERO, Name, Node, Sum, total, walk
+from episym.spec.tree import Name, Node, Number, Sum, total, walk
 
 SPARSE_ABOVE = 1000  # entries of a table, past which its zeros are left out unless the spec says otherwise
 _TABLES = {"compartment": keys.COMPARTMENT, "parameter": keys.PARAMETER, "definition": keys.DEFINITION}
@@ -199,7 +199,7 @@ class Declarations:
                 sparse = _is_table(entry) and self.scope.count(entry.bound.values()) > SPARSE_ABOVE
             self.sparse += [entry.name] * sparse
             for given, common in self._members(entry):
-                if sparse and given.node == ZERO:
+                if sparse and isinstance(given.node, Number) and not given.node.value:
                     self.scope.zeros.add(common["name"])
                 else:
                     found[entry.name].append(Parameter(value=given.node, **bounds, **common))

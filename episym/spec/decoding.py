@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from episym.errors import Diagnostic, Location, SpecError, did_you_mean
@@ -22,8 +23,8 @@ _BREAKS = re.compile("\r+\n|[\r\x0b\x0c\x85\u2028\u2029]")
 RESAVE = "save the file as UTF-8, or name its code page on the first line, as in '# encoding: cp1253'"
 
 
-def read_text(path: Path, location: Location) -> tuple[str, bool]:
-    """The text, and whether its code page had to be assumed."""
+def read_text(path: Path, location: Location) -> tuple[str, set[str]]:
+    """The text, and the characters in it whose code page had to be assumed."""
     try:
         with path.open("rb") as stream:
             data = stream.read(limits.FILE_BYTES + 1)
@@ -39,17 +40,29 @@ def read_text(path: Path, location: Location) -> tuple[str, bool]:
     encoding = _marked(data)
     if encoding is None:
         try:
-            return data.decode("utf-8"), False
+            return data.decode("utf-8"), set()
         except UnicodeDecodeError:
             declared = _DECLARED.search(b"\n".join(data[:400].splitlines()[:2]))
             if not declared:
-                return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
+                return _assumed(data)
             encoding = declared[1].decode()
     try:
-        return data.decode(encoding), False
+        return data.decode(encoding), set()
     except (UnicodeError, LookupError):
         message = f"'{path.name}' cannot be read as {encoding}"
         raise SpecError(Diagnostic("bad-encoding", message, RESAVE, location)) from None
+
+
+def _assumed(data: bytes) -> tuple[str, set[str]]:
+    """As Windows-1252: all of it, or only the stray bytes of a file that is mostly UTF-8."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", text))
+    if 2 * strays > len(re.findall(r"[^\x00-\x7f]", text)):
+        text = data.removeprefix(codecs.BOM_UTF8).decode("ascii", "surrogateescape")
+    table = {
+        c: bytes([c - 0xDC00]).decode("cp1252", "replace") for c in map(ord, set(text)) if c >> 8 == 0xDC
+    }
+    return text.translate(table), set(table.values())
 
 
 def _marked(data: bytes) -> str | None:
@@ -76,5 +89,5 @@ def _nearby(path: Path) -> str:
 
 
 def clean(text: str) -> str:
-    """One kind of line break, one kind of space, and no invisible characters."""
-    return _BREAKS.sub("\n", _SPACES.sub(" ", _UNSEEN.sub("", text)))
+    """One kind of line break, of space and of accent, and no invisible characters."""
+    return _BREAKS.sub("\n", _SPACES.sub(" ", _UNSEEN.sub("", unicodedata.normalize("NFC", text))))

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 
 from episym.errors import Diagnostic, Location, SpecError
+from episym.spec import limits
 from episym.spec.magnitude import Size, check_value
 from episym.spec.records import Definition, Parameter, Spec
 from episym.spec.source import Problems
-from episym.spec.tree import Builtin, Name, Node, Number, walk
+from episym.spec.tree import ZERO, Builtin, Call, Name, Node, Number, Power, substitute, walk
 
 _TIME = Builtin("t")
 
@@ -22,24 +23,37 @@ class Dependencies:
         self.problems = problems
         self.crowded = {name: name for name in compartments}  # name -> a compartment that it depends on
         self.timed: set[str] = set()
-        self._sizes: dict[str, Size] = {}
+        self._sizes: dict[str, Size | Number] = {}
         formulas: dict[str, tuple[Node, Location | None]] = {}
         for parameter in parameters:
             if type(parameter.value) is Number:
-                self._sizes[parameter.name] = check_value(parameter.value, {}, parameter.location)
+                self._sizes[parameter.name] = parameter.value
             elif parameter.value:
                 formulas[parameter.name] = parameter.value, parameter.location
         computed = list(formulas)
         formulas |= {definition.name: (definition.expr, definition.location) for definition in definitions}
-        leaves = {name: _leaves(node) for name, (node, _) in formulas.items()}
+        walks = {name: walk(node) for name, (node, _) in formulas.items()}
+        leaves = {name: _leaves(nodes) for name, nodes in walks.items()}
+        # A long sum over groups with no power in it cannot grow, and is slow to measure.
+        plain = {
+            n for n, nodes in walks.items() if len(nodes) > 200 and {Power, Call}.isdisjoint(map(type, nodes))
+        }
         uses = {name: [used for used in names if used in formulas] for name, (names, _) in leaves.items()}
         self.order = self._sorted(uses, {name: location for name, (_, location) in formulas.items()})
+        depth: dict[str, int] = {}
+        terms: dict[str, int] = {}
         for name in self.order:
+            depth[name] = 1 + max((depth.get(used, 0) for used in uses[name]), default=0)
+            terms[name] = len(walks[name]) + sum(terms.get(used, 0) for used in uses[name])
+            place = formulas[name][1]
+            limits.within(depth[name], limits.DEFINITION_DEPTH, "definitions that each use the next", place)
+            limits.within(terms[name], limits.TERMS, "terms in a definition written out", place)
             compartment, timed = self._varies(*leaves[name])
             self.crowded |= {name: compartment} if compartment else {}
             self.timed |= {name} if timed else set()
             with problems.caught():
-                self._sizes[name] = check_value(formulas[name][0], self._sizes, formulas[name][1])
+                if name not in plain:
+                    self._sizes[name] = check_value(formulas[name][0], self._sizes, place)
         for name in computed:
             self.constant(f"the value of {name}", *formulas[name], f"move {name} to 'definitions'")
 
@@ -79,7 +93,7 @@ class Dependencies:
     def constant(self, what: str, node: Node | None, location: Location | None, hint: str = "") -> None:
         if node is None or type(node) is Number:
             return
-        compartment, timed = self._varies(*_leaves(node))
+        compartment, timed = self._varies(*_leaves(walk(node)))
         if compartment or timed:
             message = f"{what} must be a constant, but it depends on {compartment or 'the time t'}"
             self.problems.add(
@@ -108,10 +122,20 @@ class Dependencies:
             if claim.expr:
                 self.bounded(claim.expr, claim.location)
 
+    def check_scenarios(self, spec: Spec) -> None:
+        """Circles and sizes wait until a scenario is applied."""
+        for name, scenario in spec.scenarios.items():
+            for intervention in scenario.interventions:
+                self.constant("the time of an intervention", intervention.at, intervention.location)
+            for target, node in scenario.values.items():
+                names, timed = _leaves(walk(node))
+                if any(self._varies([used for used in names if used != target], timed)):
+                    rest = substitute(node, target, ZERO)  # its own name means its old value
+                    self.constant(f"the value of {target} in {name}", rest, scenario.location)
 
-def _leaves(node: Node) -> tuple[list[str], bool]:
+
+def _leaves(nodes: list[Node]) -> tuple[list[str], bool]:
     """The names in a tree, and whether the time is in it."""
-    nodes = walk(node)
     return [each.name for each in nodes if type(each) is Name], any(
         type(n) is Builtin and n == _TIME for n in nodes
     )

@@ -17,12 +17,18 @@ from episym.spec.source import Items, Pairs, Problems, Scalar, Source, Value, is
 
 _TAB_INDENT = re.compile(r"^ *(\t)[ \t]*[^\s#]", re.MULTILINE)
 _BULLET = re.compile(r"^( *)[–—−‐‑•](?= )", re.MULTILINE)
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # pasted from Markdown
+# The parser is slow for each scalar, so a long row of numbers is passed to it as one. Two characters that
+# `clean` has removed from the text stand in for its commas and spaces.
+_ROW = re.compile(r"\[[0-9][0-9.e-]*(?:, [0-9][0-9.e-]*){15,}\]")
+_CELL = re.compile(r"[0-9.e-]+")
+_GLUE = "\u200b\u2060"
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "map", "seq")}
 
 
 def read_document(text: str, file: str, problems: Problems) -> Value:
     limits.within(len(text), limits.FILE_BYTES, "characters in a spec", None)
-    text = _BULLET.sub(r"\1-", clean(text))
+    text = _FENCE.sub("", _BULLET.sub(r"\1-", clean(text)))
     source = Source(text.replace("\t", " "), file)
     tabs = [source.at(tab.start(1)) for tab in _TAB_INDENT.finditer(text)]
     if tabs:
@@ -44,7 +50,8 @@ def read_document(text: str, file: str, problems: Problems) -> Value:
 class _Builder:
     def __init__(self, source: Source, problems: Problems) -> None:
         self.source, self.problems = source, problems
-        self.events: Iterator[Any] = YAML(typ="safe", pure=True).parse(source.text)
+        glued = _ROW.sub(lambda row: row[0].replace(", ", _GLUE), source.text)
+        self.events: Iterator[Any] = YAML(typ="safe", pure=True).parse(glued)
         self.anchors: dict[str, tuple[Value, int]] = {}
         self.size = 0
         self.last: Scalar | None = None
@@ -75,7 +82,11 @@ class _Builder:
         value: Value
         if isinstance(event, events.ScalarEvent):
             self.size += len(event.value) // 10
-            value = self.last = unquoted(Scalar(self.source, start, event.value, event.style or ""))
+            value = self.last = unquoted(
+                Scalar(self.source, start, event.value.replace(_GLUE, ", "), event.style or "")
+            )
+        elif isinstance(event, events.SequenceStartEvent) and (row := self.row(start, event)):
+            value = row
         else:
             parts = []
             while not isinstance(inner := next(self.events), events.CollectionEndEvent):
@@ -89,6 +100,17 @@ class _Builder:
         if event.anchor:
             self.anchors[event.anchor] = value, self.size - before
         return value
+
+    def row(self, start: int, event: Any) -> Items | None:
+        """A row of numbers that was glued into one scalar."""
+        found = _ROW.match(self.source.text, event.end_mark.index - 1) if event.flow_style else None
+        if not found:
+            return None
+        next(self.events), next(self.events)
+        cells = _CELL.finditer(self.source.text, *found.span())
+        items: list[Value] = [Scalar(self.source, cell.start(), cell[0]) for cell in cells]
+        self.size += len(items)
+        return Items(self.source, start, items)
 
     def alias(self, anchor: str, start: int) -> Value:
         location = self.source.at(start)

@@ -1,6 +1,7 @@
 """The dynamics: flows, or equations with their overrides."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from episym.errors import Diagnostic, SpecError, did_you_mean
@@ -9,7 +10,7 @@ from episym.spec.expansion import expander, locator
 from episym.spec.naming import canonical
 from episym.spec.parser import Parser
 from episym.spec.printer import print_expression
-from episym.spec.reading import Fields, Reader, flag, items, missing, required, scalar, wrong_shape
+from episym.spec.reading import Fields, Reader, flag, items, key_word, missing, required, scalar, wrong_shape
 from episym.spec.records import Equation, Flow, Override
 from episym.spec.source import Items, Scalar, Value
 from episym.spec.stages import Exit
@@ -26,7 +27,8 @@ class Flows:
         for fields, item in reader.records(value, keys.FLOW, "a flow"):
             with reader.problems.caught():
                 self._check_keys(fields, item)
-                for source in [*items(fields.get("from"))] or [None]:
+                sources: Sequence[Value | None] = items(fields.get("from"))
+                for source in sources or [None]:
                     with reader.problems.caught():
                         self._read(source, fields, item)
 
@@ -109,9 +111,9 @@ def _text(end: Indexed) -> str:
 
 
 def _from_stage(value: Value) -> bool:
-    if not isinstance(value, Scalar) or value.text.lower() not in ("last", "each"):
+    if not isinstance(value, Scalar) or key_word(value.text) not in ("last", "each"):
         raise wrong_shape(value, "last or each", "write one of the two")
-    return value.text.lower() == "last"
+    return key_word(value.text) == "last"
 
 
 def read_equations(reader: Reader, value: Value | None, derivatives: bool) -> dict[str, Equation]:

@@ -6,6 +6,7 @@ FILE_BYTES = 10_000_000
 YAML_DEPTH = 32
 YAML_NODES = 1_000_000  # with every alias written out
 EXPRESSION_DEPTH = 50
+DEFINITION_DEPTH = 100  # definitions that each use the next
 DIGITS = 400  # of one number as typed
 EXPONENT = 300  # of ten, in the size of a number
 FORMULA_BITS = 13_000  # of a formula's exact numbers; a name counts as 8, so this bounds the degree too
@@ -13,7 +14,7 @@ VALUE_BITS = 10_000_000  # the same, with the parameters' values put in
 COMPARTMENTS = 10_000
 NAMES = 1_100_000
 FLOWS = 1_000_000
-TERMS = 5_000_000  # names and operations, with every sum over a stratum written out
+TERMS = 5_000_000  # names and operations, with sums over strata, or one definition, written out
 ERRORS = 100
 
 

@@ -14,7 +14,9 @@ from episym.spec.tree import Builtin, Call, Name, Negative, Node, Number, Power,
 
 # A rough value (nan where there is none), and the bits that the exact one may take.
 Size = tuple[float, float]
+Known = Mapping[str, Size | Number]
 _UNKNOWN: Size = math.nan, 8
+_ONES: Known = {}  # stands for every name being 1
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(math, name) for name in ("sqrt", "exp", "log", "sin", "cos", "tan", "sinh", "cosh")},
     **{name: getattr(math, name) for name in ("tanh", "atan", "floor", "ceil")},
@@ -28,7 +30,7 @@ def check_formula(node: Node, scalar: Scalar) -> None:
         raise _too_large("this", scalar.location)
 
 
-def check_value(node: Node, known: Mapping[str, Size], location: Location | None) -> Size:
+def check_value(node: Node, known: Known, location: Location | None) -> Size:
     """The size of `node` with the values in `known` put in."""
     if size := _fits(node, known, limits.VALUE_BITS):
         return size
@@ -40,7 +42,7 @@ def _too_large(what: str, location: Location | None) -> SpecError:
     return SpecError(Diagnostic("number-too-large", message, "check the exponents", location))
 
 
-def _fits(node: Node, known: Mapping[str, Size], limit: int) -> Size | None:
+def _fits(node: Node, known: Known, limit: int) -> Size | None:
     try:
         size = _size(node, known, limit)
     except OverflowError:
@@ -48,9 +50,10 @@ def _fits(node: Node, known: Mapping[str, Size], limit: int) -> Size | None:
     return None if math.isinf(size[0]) else size
 
 
-def _size(node: Node, known: Mapping[str, Size], limit: int) -> Size:
+def _size(node: Node, known: Known, limit: int) -> Size:
     if type(node) is Name:
-        return known.get(node.name, _UNKNOWN)
+        size = (1, 8) if known is _ONES else known.get(node.name, _UNKNOWN)
+        return _size(size, known, limit) if isinstance(size, Number) else size
     if type(node) is Number:
         top, bottom = node.value.as_integer_ratio()
         return top / bottom, max(top, bottom).bit_length()
@@ -60,6 +63,10 @@ def _size(node: Node, known: Mapping[str, Size], limit: int) -> Size:
     values, sizes = zip(*parts)
     bits = sum(sizes) if type(node) is Product else max(sizes) + len(sizes).bit_length() - 1
     if type(node) is Power:
+        # An exponent such as 9^9 + x has no value, but algebra may split its constant off.
+        open_ended = math.isnan(values[1]) and known is not _ONES
+        if open_ended and sizes[0] * abs(_size(node.exponent, _ONES, limit)[0]) > limits.VALUE_BITS:
+            raise OverflowError
         bits = sizes[0] * abs(values[1]) if abs(values[1]) > 1 else bits
     elif type(node) is Call and node.function in ("exp", "sinh", "cosh") and abs(values[0]) > limit:
         raise OverflowError

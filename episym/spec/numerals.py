@@ -3,16 +3,27 @@
 import re
 from collections.abc import Callable
 from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
 
 from episym.errors import Diagnostic, Location, SpecError
 from episym.spec import limits
+from episym.spec.tree import Number
 
 _POWER = r"(?:[eE][-+]?[0-9]+)?(?: ?%)?"
 _SPACED = r"[0-9]{1,3}(?:[ _'’][0-9]{3}(?![0-9]))+"
 NUMBER = re.compile(rf"(?:(?:{_SPACED}|[0-9]+)(?:[.,][0-9]+)*\.?|\.[0-9]+){_POWER}")
 NUMBER_IN_LIST = re.compile(NUMBER.pattern.replace("[.,]", "[.]"))  # where a comma separates arguments
+_PLAIN = re.compile(r"[0-9]{1,20}(?:\.([0-9]{1,30}))?")
 _PARTS = re.compile(r"([0-9.,]+?)\.?(?:[eE]([-+]?[0-9]+))?(%?)")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*")
+
+
+@lru_cache(maxsize=4096)
+def plain_number(text: str) -> Number | None:
+    """The quick way for the entries of a large matrix: digits, with at most a decimal point."""
+    found = _PLAIN.fullmatch(text)
+    return Number(Fraction(int(text.replace(".", "")), 10 ** len(found[1] or ""))) if found else None
 
 
 def is_doubtful(text: str) -> bool:

@@ -50,6 +50,7 @@ class Parser:
         self.scalar, self.scope, self.bound = scalar, scope, dict(bound or {})
         self.tokens = tokenize(scalar, lambda name: scope.find(name) in scope.families)
         self.position = self.depth = 0
+        self.uses_proportion = False
         self.unknown: dict[str, Diagnostic] = {}
         self.term_starts: list[int] = []  # of the outermost sum
 
@@ -110,7 +111,8 @@ class Parser:
         ]
         mended = " ".join((text[: before.end] + "".join(pieces)).split())
         hint = f"write {mended}" if len(mended) < 90 else f"write {before.text}*{token.text}"
-        if before.kind == "number" and token.kind == "name" and not self.scope.find(token.text):
+        word = self.tokens[self.position + (token.kind in _CLOSERS)]
+        if before.kind == "number" and word.kind == "name" and not self.scope.find(word.text):
             hint = "write * for a product; a unit goes under 'unit:'"
         elif before.kind == token.kind == "number":
             hint = "remove the space, or write * for a product"
@@ -225,6 +227,7 @@ class Parser:
                 return Builtin(builtin)
             return self.undeclared(token)
         node: Node = Name(name)
+        self.uses_proportion |= self.scope.kinds[name] == "proportion"
         if indices := self.take("indices"):
             node = Indexed(name, self.scope.indices(name, indices.text, self.bound, self.at(indices)))
         elif name in self.scope.families:

@@ -24,7 +24,6 @@ from episym.spec.scenarios import by_stage, read_interventions, read_scenarios
 from episym.spec.scope import Scope
 from episym.spec.source import Pairs, Problems, Source, Value, is_null
 from episym.spec.stages import chain, staged_compartments, staged_flows
-from episym.spec.tree import ZERO, Number, substitute
 
 
 def read_spec(path: str | PathLike[str]) -> Spec:
@@ -35,18 +34,17 @@ def read_spec(path: str | PathLike[str]) -> Spec:
 
 def parse_spec(text: str, file: str = "<spec>") -> Spec:
     """As `read_spec`, from text. `file` names it in messages, and CSV files are looked for beside it."""
-    return _parse(text, file, False)
+    return _parse(text, file, set())
 
 
-def _parse(text: str, file: str, assumed_code_page: bool) -> Spec:
+def _parse(text: str, file: str, assumed: set[str]) -> Spec:
     problems = Problems()
     reader = Reader(Scope(folder=Path(file).parent), problems)
     with problems.caught():
         root = read_document(text, file, problems)
         spec = _read(reader, root, file)
         _check_marks(reader)
-        if assumed_code_page:
-            _check_code_page(reader, root.source)
+        _check_code_page(reader, root.source, assumed)
     warnings = problems.settle()
     return replace(spec, diagnostics=warnings)
 
@@ -124,7 +122,7 @@ def _read(reader: Reader, root: Value, file: str) -> Spec:
             *wrong_shape(top["horizon"], "a time after 0", "give the end of a simulation").diagnostics
         )
     uses.check(spec)
-    _check_scenarios(spec, uses, problems)
+    uses.check_scenarios(spec)
     _check_dynamics(spec, top, root, problems)
     problems.settle()  # the checks below would only repeat a flow's or an equation's own error
     _check_complete(spec, wholes, reader)
@@ -180,17 +178,6 @@ def _written(declared: Declarations, flows: Flows, wholes: list[Compartment]) ->
     )
 
 
-def _check_scenarios(spec: Spec, uses: Dependencies, problems: Problems) -> None:
-    for name, scenario in spec.scenarios.items():
-        for intervention in scenario.interventions:
-            uses.constant("the time of an intervention", intervention.at, intervention.location)
-        for target, node in scenario.values.items():
-            if type(node) is not Number:
-                uses.constant(
-                    f"the value of {target} in {name}", substitute(node, target, ZERO), scenario.location
-                )
-
-
 def _check_dynamics(spec: Spec, top: Fields, root: Value, problems: Problems) -> None:
     def conflict(key: str, message: str, hint: str) -> None:
         problems.add(Diagnostic("conflicting-keys", message, hint, spec.locations[key]))
@@ -234,11 +221,11 @@ def _check_marks(reader: Reader) -> None:
             reader.problems.add(Diagnostic("ambiguous-number", message, hint, location))
 
 
-def _check_code_page(reader: Reader, source: Source) -> None:
+def _check_code_page(reader: Reader, source: Source, assumed: set[str]) -> None:
     """Signs such as × and µ are safe to assume. Letters differ from one code page to the next."""
-    letters = r"[^\x00-\xbf×÷–—‘’“”•…]"
-    if found := re.search(rf"^[^#\n]*?({letters})", source.text, re.MULTILINE):
-        named = any(re.match(letters, name) for name in reader.scope.kinds)
+    letters = "".join(sorted(assumed - set("µ×÷·²³¹°±–—‘’“”•…\xa0")))
+    if letters and (found := re.search(rf"^[^#\n]*?([{letters}])", source.text, re.MULTILINE)):
+        named = any(name[0] in letters for name in reader.scope.kinds)
         message = f"this file is in an unknown code page; as Windows-1252 this letter is '{found[1]}'"
         severity: Literal["error", "warning"] = "error" if named else "warning"
         reader.problems.add(Diagnostic("bad-encoding", message, RESAVE, source.at(found.start(1)), severity))

@@ -11,7 +11,8 @@ from episym.spec.document import repeated
 from episym.spec.expansion import expander, locator
 from episym.spec.keys import Table
 from episym.spec.magnitude import exact_value
-from episym.spec.naming import NAME
+from episym.spec.naming import NAME, canonical
+from episym.spec.numerals import is_doubtful, plain_number
 from episym.spec.parser import Parser
 from episym.spec.scope import Bound, Labels, Scope
 from episym.spec.slips import is_bare, spaced_colon
@@ -27,7 +28,7 @@ _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "o
 
 def key_word(text: str) -> str:
     """`Per-Capita` and `perCapita` as `percapita`."""
-    return re.sub(r"[-_ ]", "", text.casefold()).replace("₀", "0")
+    return re.sub(r"[-_ ]", "", canonical(text).casefold()).rstrip(".")
 
 
 def wrong_shape(value: Value, wanted: str, hint: str = "") -> SpecError:
@@ -45,9 +46,9 @@ def scalar(value: Value, wanted: str = "one value") -> Scalar:
 
 
 def flag(value: Value) -> bool:
-    if not isinstance(value, Scalar) or value.text.lower() not in _FLAGS:
+    if not isinstance(value, Scalar) or key_word(value.text) not in _FLAGS:
         raise wrong_shape(value, "true or false", "write one of the two")
-    return _FLAGS[value.text.lower()]
+    return _FLAGS[key_word(value.text)]
 
 
 def count(value: Value) -> int:
@@ -105,7 +106,7 @@ class Reader:
         """The keys that have a value, under their proper names."""
         if not isinstance(value, Pairs):
             raise wrong_shape(
-                value, what, f"write it as 'key: value' pairs, with keys from {', '.join(table)}"
+                value, what, f"write it as 'key: value' pairs, with keys among: {', '.join(table)}"
             )
         proper = {key_word(name): name for name in table}
         seen: dict[str, Scalar] = {}
@@ -202,6 +203,9 @@ class Reader:
         index, stratum = next(iter(rest.items()))
         givens: list[Given] = []
         for label, part in zip(self.scope.strata[stratum].labels, self._by_label(value, stratum)):
+            if len(rest) == 1 and len(bound) > 1 and (number := _entry(part)):
+                givens.append(Given(number, part))
+                continue
             found = self.attempt(self._spread, part, bound, fixed | {index: label})
             givens += found or [Given(None, part)] * self.scope.count(list(rest.values())[1:])
         return givens
@@ -228,6 +232,11 @@ class Reader:
                 Diagnostic("wrong-length", f"there is no value for {lacking[0]}", hint, value.location)
             )
         return [found[label][1] for label in stratum.labels]
+
+
+def _entry(value: Value) -> Node | None:
+    """A matrix's entry that needs no parser."""
+    return plain_number(value.text) if isinstance(value, Scalar) and not is_doubtful(value.text) else None
 
 
 def bind(bound: dict[str, str], index: str, stratum: str) -> None:

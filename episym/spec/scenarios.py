@@ -17,7 +17,7 @@ def read_values(reader: Reader, pairs: list[tuple[Scalar, Value]], at_start: boo
         with reader.problems.caught():
             for name, given in reader.assigned(key, value, *kinds).items():
                 node = required(given)
-                if any(reader.scope.kinds[used] == "proportion" for used in names_in(node)):
+                if given.parser and given.parser.uses_proportion:
                     raise wrong_shape(given.origin, "a value that uses no proportion", "use the counts")
                 if name not in reader.scope.zeros:
                     values |= by_stage(reader, name, node, key.location, at_start)

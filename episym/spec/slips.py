@@ -9,7 +9,7 @@ from episym.spec.source import Problems, Scalar, Source, Value
 
 _OPENING, _CLOSING = "“”„‘’‚«", "“”‘’»"
 _COLON = re.compile(r"\s*:")
-_NO_SPACE = re.compile(r"(\s*(?:- )?[\w\[\], ]*[\w\]])(?::(?=\S)|\s*=\s*)(.*)")
+_NO_SPACE = re.compile(r"(\s*(?:- )?[\w\[\], /]*[\w\]'])(?::(?=\S)|\s*=\s*)(.*)")
 
 
 def unquoted(scalar: Scalar) -> Scalar:
@@ -128,6 +128,10 @@ def explain(error: Exception, source: Source, last: Scalar | None) -> Diagnostic
     elif "simple key" in context:
         problem, location = "this line has no 'key: value'", start
         hint = spaced_colon(start.text) or "add the colon, or indent the line if it continues the one above"
+    elif re.match(r" *-[{\w]", location.text):
+        problem, hint = "this dash starts no entry of a list", "put a space after it"
+    elif "sequence entries" in problem:
+        problem, hint = "a dash and a space start an entry of a list", "for a minus sign, remove the space"
     elif "mapping values" in problem:
         problem = "a colon cannot stand here"
         above = source.lines[location.line - 2] if location.line > 1 else ""

@@ -5,7 +5,6 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from fractions import Fraction
 from itertools import islice, product
 from pathlib import Path
 from typing import NamedTuple
@@ -13,20 +12,23 @@ from typing import NamedTuple
 from episym.errors import Diagnostic, Location, SpecError, did_you_mean
 from episym.spec.decoding import clean, read_text
 from episym.spec.naming import label_key
-from episym.spec.numerals import decimal_mark, is_doubtful
+from episym.spec.numerals import decimal_mark, is_doubtful, plain_number
 from episym.spec.parser import Parser
 from episym.spec.scope import Scope
 from episym.spec.source import Problems, Scalar
 from episym.spec.tokens import plain_signs
-from episym.spec.tree import Node, Number
+from episym.spec.tree import Node
 
-_SIMPLE = re.compile(r"([0-9]{1,20})(?:\.([0-9]{1,30}))?")
+_ARITHMETIC = re.compile(r"[-+(.]*[0-9](?:[^\w#$?]|[0-9eEx_⁰¹²³⁴-⁹])*")
 _NUMERIC = re.compile(r"[-+−]?[.,]?[0-9][0-9., ]*(?:[eE][-+]?[0-9]+)?%?")
 
 
 class _Row(NamedTuple):
     line: int
     cells: list[str]  # without the empty ones at the end
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if 0 <= column < len(self.cells) else ""
 
 
 _Entry = tuple[tuple[str, ...], _Row, int]  # the labels, and where the value stands
@@ -99,7 +101,7 @@ class _Table:
         return SpecError(Diagnostic("bad-table", message, hint, self.at(row, column)))
 
     def label(self, stratum: str, row: _Row, column: int) -> str:
-        text = row.cells[column] if 0 <= column < len(row.cells) else ""
+        text = row.cell(column)
         if label := self.scope.strata[stratum].find(text):
             return label
         hint = self.scope.strata[stratum].hint(text)
@@ -111,7 +113,8 @@ class _Table:
         first = next((i for i, row in enumerate(self.rows) if self._is_label(row.cells)), None)
         if first is None:
             message = f"{self.path.text} holds no labels of {' or '.join(dict.fromkeys(self.strata))}"
-            hint = f"head the rows, and a matrix's columns, with them: {self.scope.strata[self.strata[0]].hint('')}"
+            listed = self.scope.strata[self.strata[0]].hint("")
+            hint = f"head the rows, and a matrix's columns, with them: {listed}"
             raise SpecError(Diagnostic("bad-table", message, hint, self.path.location))
         head = [cell for cell in self.rows[first].cells if cell]
         across = self.scope.strata[self.strata[-1]]
@@ -139,56 +142,72 @@ class _Table:
             found[labels] = row, column
         return found
 
+    def _is_words(self, cells: Sequence[str]) -> bool:
+        return not self._is_label(cells) and not any(map(_NUMERIC.fullmatch, cells))
+
     def _wide(self, first: int, name: str) -> Iterator[_Entry]:
-        """The last stratum's labels head the columns; a matrix has the first one's down its side."""
-        head, *body = self.rows[first:]
-        across = self.scope.strata[self.strata[-1]]
-        start = max(len(head.cells) - len(across.labels), 0)
-        start = min(start, next(i for i, cell in enumerate(head.cells) if self._is_label([cell])))
-        start = max(start, next(i for i, cell in enumerate(head.cells) if cell))
-        columns = [self.label(self.strata[-1], head, i) for i in range(start, len(head.cells))]
-        if len(self.strata) == 2:
-            start = start or 1  # R leaves out the corner
-        elif len(body) > 1:
+        """The last stratum's labels head the columns; a matrix has the first one's in a column of its own."""
+        head = self.rows[first]
+        body = [row for row in self.rows[first + 1 :] if not self._is_words(row.cells)]
+        if len(self.strata) == 1 and len(body) > 1:
             body = [row for row in body if label_key(row.cells[0]) == label_key(name)] or body
+        across, down = (self.scope.strata[self.strata[i]] for i in (-1, 0))
+        # R leaves out the corner, so its headings start one column early.
+        shift = int(
+            len(self.strata) == 2
+            and len(head.cells) == len(across.labels)
+            and all(map(across.find, head.cells))
+        )
+        shift = shift and int(any(len(row.cells) > len(head.cells) for row in body))
+        places = {i + shift: label for i, cell in enumerate(head.cells) if (label := across.find(cell))}
+        others = [i for i in range(len(head.cells) + shift) if i not in places]
+        side = max(
+            others, key=lambda i: (sum(bool(down.find(row.cell(i))) for row in body), -i), default=None
+        )
+        if len(self.strata) == 2 and side is None:
+            raise self.error("the rows have no labels", "add them as a first column", head, 0)
+        for i in others:  # a column of words is a note, and one of numbers needs a label
+            values = (i != side or len(self.strata) == 1) and (i or head.cell(i))
+            if values and any(_NUMERIC.fullmatch(row.cell(i)) for row in body):
+                self.label(self.strata[-1], head, i - shift)
         for row in body:
-            side = [self.label(self.strata[0], row, start - 1)] if len(self.strata) == 2 else []
-            self._check_width(row, start + len(columns))
-            for i, label in enumerate(columns, start):
-                yield (*side, label), row, i
+            labels = [self.label(self.strata[0], row, side or 0)] if len(self.strata) == 2 else []
+            self._check_width(row, len(head.cells) + shift)
+            for i, label in places.items():
+                yield (*labels, label), row, i
 
     def _long(self, first: int, column: str, name: str) -> Iterator[_Entry]:
         """A row for each entry: a column of labels for each stratum, and one or more of values."""
-        while first and any(map(_NUMERIC.fullmatch, self.rows[first - 1].cells[1:])):
-            if len(self.rows[first - 1].cells) != len(self.rows[first].cells) or first == 1:
-                break
-            first -= 1  # a row of values, whose label is wrong
-        body = self.rows[first:]
-        head = [label_key(cell) for cell in self.rows[first - 1].cells] if first else []
+        body = [row for row in self.rows[first:] if not self._is_words(row.cells)]
+        above = [[label_key(cell) for cell in row.cells] for row in self.rows[:first]]
+        # Titles may stand above the headings, and units below them.
+        words = {label_key(word) for word in (*self.strata, column or name)}
+        start = max(range(first), key=lambda i: (len(words.intersection(above[i])), i), default=None)
+        head = [] if start is None else self.rows[start].cells
         width = len(head) if len(head) > len(self.strata) else min(len(row.cells) for row in body)
-        free = [i for i in range(width) if any(row.cells[i : i + 1] != [""] for row in body)]
+        free = [i for i in range(width) if any(row.cell(i) for row in body)]
         places = []
         for stratum in self.strata:
             find = self.scope.strata[stratum].find
-            scores = {i: sum(bool(find("".join(row.cells[i : i + 1]))) for row in body) for i in free}
-            named = [i for i in free if head[i : i + 1] == [label_key(stratum)]]
+            scores = {i: sum(bool(find(row.cell(i))) for row in body) for i in free}
+            named = [i for i in free if i < len(head) and label_key(head[i]) == label_key(stratum)]
             places.append(max(named or free or [0], key=lambda i: scores.get(i, 0)))
             free = [i for i in free if i != places[-1]]
-        value = self._value_column(first, free, column, name) if free else width
+        value = self._value_column(_Row(0, head), body, free, column, name) if free else width
         for row in body:
             labels = tuple(self.label(stratum, row, i) for stratum, i in zip(self.strata, places))
             self._check_width(row, max(width, value + 1))
             yield labels, row, value
 
-    def _value_column(self, first: int, free: list[int], column: str, name: str) -> int:
-        head = self.rows[first - 1].cells if first else []
-        titles = {head[i]: i for i in free if i < len(head) and head[i]}
-        named = [i for i in free if i < len(head) and label_key(head[i]) == label_key(column or name)]
-        cells = self.rows[first].cells
-        numeric = [i for i in titles.values() if _NUMERIC.fullmatch("".join(cells[i : i + 1]))]
+    def _value_column(self, head: _Row, body: list[_Row], free: list[int], column: str, name: str) -> int:
+        named = [i for i in free if label_key(head.cell(i)) == label_key(column or name)]
+        # pandas and R put the rows' numbers first, under no heading.
+        counted = not head.cell(0) and all(row.cell(0) in (str(n), str(n + 1)) for n, row in enumerate(body))
+        numeric = [i for i in free if (i or not counted) and any(_NUMERIC.match(row.cell(i)) for row in body)]
         for candidates in (named,) if column else (named, free, numeric):
             if len(candidates) == 1:
                 return candidates[0]
+        titles = [head.cell(i) for i in free if head.cell(i)]
         problem = f"has no single column '{column}'" if column else "has several columns of values"
         hint = did_you_mean(column, titles) or f"choose one with 'column:', from {', '.join(titles)}"
         hint = hint if titles else "give the columns headings, and choose one with 'column:'"
@@ -200,7 +219,7 @@ class _Table:
             raise self.error("this cell is under no heading", hint, row, width)
 
     def numbers(self, places: list[tuple[_Row, int]]) -> list[Node]:
-        texts = [row.cells[column] if column < len(row.cells) else "" for row, column in places]
+        texts = [row.cell(column) for row, column in places]
         distinct = dict(zip(reversed(texts), reversed(places)))
         marks = {decimal_mark(plain_signs(text).lstrip("+-")) for text in distinct} - {""}
         if not marks and self.delimiter == "," and not any("," in text for text in distinct):
@@ -228,10 +247,9 @@ class _Table:
                 raise SpecError(
                     Diagnostic("bad-table", message, f"write {text}0 or {text.replace(mark, '')}")
                 )
-        if simple := _SIMPLE.fullmatch(text):
-            fraction = simple[2] or ""
-            return Number(Fraction(int(simple[1] + fraction), 10 ** len(fraction)))
-        if not any(character.isdigit() for character in text):
+        if number := plain_number(text):
+            return number
+        if not _ARITHMETIC.fullmatch(plain_signs(text)):
             message = f"'{text}' is not a number" if text else "this cell is empty"
             raise SpecError(Diagnostic("bad-table", message, "give every entry a number; write 0 for none"))
         return Parser(Scalar.alone(text, ""), Scope()).parse()

@@ -101,6 +101,10 @@ def _refuse_doubtful(scalar: Scalar, text: str) -> None:
         message = f"'{lost[1]}' looks like a power of ten that lost its superscript"
         hint = f"write 10^-{lost[2]}, or 10 - {lost[2]} for a difference"
         raise SpecError(Diagnostic("ambiguous-number", message, hint, scalar.at(lost.start(1))))
+    interval = re.fullmatch(r"([0-9]+\.?[0-9]*)-([0-9]+\.?[0-9]*)", text)
+    if interval and float(interval[1]) < float(interval[2]):
+        hint = f"give one value, and 'range: [{interval[1]}, {interval[2]}]'; for a difference, add spaces"
+        raise SpecError(Diagnostic("ambiguous-number", f"{text} looks like a range", hint, scalar.location))
     if dot := re.search(r"^[0-9]+·[0-9]+$|(?<![\w.,])0·[0-9]+|(?<![\w.,])[0-9]+·0[0-9]+", scalar.text):
         message = f"the raised dot in {dot[0]} may be a decimal mark, or may multiply"
         hint = f"write {dot[0].replace('·', '.')} or {dot[0].replace('·', '*')}"

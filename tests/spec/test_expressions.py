@@ -95,6 +95,8 @@ def test_names_are_the_users():
         ("min(0,5*S, I)", "ambiguous-comma", 1, "point"),
         ("4 × 10−4", "ambiguous-number", 5, "10^-4"),
         ("0·5*S", "ambiguous-number", 1, "0.5"),
+        ("0.1–0.5", "ambiguous-number", 1, "range: [0.1, 0.5]"),
+        ("9^(9^9 + S)", "number-too-large", 1, "exponents"),
         ("1.2.3", "bad-number", 1, "one decimal point"),
         ("S*bta", "unknown-name", 3, "'beta'"),
         ("βSI", "unknown-name", 1, "β*S*I"),
@@ -172,7 +174,7 @@ def trees(draw, depth=3):
         lambda: Product(some(2)),
         lambda: Product(some(1), some(2)),
         lambda: Power(*some(1), Power(Name("p"), Name("mu"))),
-        lambda: Power(*some(1), Product((Name("p"), *some(1)))),
+        lambda: Power(*some(1), Negative(Call("sin", some(1)))),
         lambda: Call("log", some(1)),
         lambda: Call("min", (Name("p"), *some(2))),
         lambda: Call("piecewise", (Name("p"), condition(2), Name("mu"))),
@@ -180,7 +182,7 @@ def trees(draw, depth=3):
     return shapes[draw(st.integers(0, len(shapes) - 1)) if depth else 0]()
 
 
-@quick
+@settings(quick, max_examples=150)
 @given(trees())
 def test_printing_then_parsing_is_the_identity(tree):
     assert parse(print_expression(tree)) == tree

@@ -1,6 +1,7 @@
 import codecs
 import subprocess
 import sys
+import unicodedata
 from dataclasses import replace
 from fractions import Fraction
 
@@ -60,6 +61,8 @@ def test_letters_in_a_legacy_code_page_are_not_guessed_silently(tmp_path):
         read_spec(path)
     path.write_bytes(b"# encoding: cp1253\n" + greek)
     assert read_spec(path).parameters[0].name == "β"
+    path.write_bytes(SIR.replace("beta", "β").encode() + b"# stray \xe9")
+    assert read_spec(path).parameters[0].name == "β"
     path.write_bytes(f"title: Modèle\n{SIR}".encode("cp1252"))
     spec = read_spec(path)
     assert (spec.title, [d.severity for d in spec.diagnostics]) == ("Modèle", ["warning"])
@@ -80,6 +83,7 @@ def test_files_that_are_no_spec(tmp_path, content):
         ("beta: 0.5", "beta\u200b: 0,5"),
         ("beta: 0.5", "beta: {Value: 50%}"),
         ("flows", "FLOWS"),
+        ("compartments", "```yaml\ncompartments"),
         ("per_capita", "Per-Capita"),
         ("  - {", "  – {"),
         ("infectious", "“infectious”"),
@@ -151,7 +155,10 @@ def test_limits(tmp_path):
     aliases = "a0: &a0 [x]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(40))
     many = "strata: {a: 1000, b: 1000}\ncompartments:\n  S[a, b]: 1\nflows: []"
     sums = "strata: {g: 500}\ncompartments:\n  S[g]: 1\nequations:\n  S: sum(a, sum(b, S[a]*S[b]))"
-    for text in (aliases, "[" * 100, many, sums, SIR.replace("initial: 10", "stages: 999999999")):
+    deep = "".join(f"  d{i + 1}: sin(d{i})\n" for i in range(200))
+    doubling = "".join(f"  d{i + 1}: d{i} + sin(d{i})\n" for i in range(40))
+    chains = [SIR.replace("flows:", f"  d0: S\n{chain}flows:") for chain in (deep, doubling)]
+    for text in (*chains, aliases, "[" * 100, many, sums, SIR.replace("initial: 10", "stages: 999999999")):
         assert errors(text)[-1].code == "limit-exceeded"
     (tmp_path / "big.yaml").write_bytes(b"#" * (limits.FILE_BYTES + 1))
     with pytest.raises(SpecError, match="limit-exceeded"):
@@ -283,6 +290,7 @@ def test_reading_needs_no_heavy_import():
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
 @given(st.text(st.characters(exclude_categories=["Cs"]) | st.sampled_from("'\"#:,- {}[]\\“”\n"), max_size=12))
 def test_any_text_survives_dumping(text):
+    text = unicodedata.normalize("NFC", text)
     spec = parse_spec(SIR)
     first = replace(spec.compartments[0], description=text)
     again = parse_spec(dump_spec(replace(spec, title=text, compartments=(first, spec.compartments[1])), text))

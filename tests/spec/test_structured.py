@@ -234,8 +234,9 @@ flows:
         'Contacts, 2020\n\n,,young,old\n,young,"1.5",2\n,old,3,"1,250"\nSource: made up\n',
         '"young"\t"old"\n"young"\t15e-1\t2\n"old"\t3\t1250',
         "from,to,n\nold,old,1250\nyoung,old,2\nold,young,3\nyoung,young,3/2\n",
+        "young,note,age,old\nper day,,,per day\n1.5,made up,young,2\n3,,old,1250\n",
     ],
-    ids=["plain", "reordered", "european", "decorated", "from R", "long"],
+    ids=["plain", "reordered", "european", "decorated", "from R", "long", "annotated"],
 )
 def test_matrices_as_they_are_saved(tmp_path, content):
     assert numbers(tabled(tmp_path, "C[age, age]: t.csv", content).parameters, "C") == [1.5, 2, 3, 1250]
@@ -245,6 +246,7 @@ def test_matrices_as_they_are_saved(tmp_path, content):
     ("declaration", "content"),
     [
         ("t.csv", "old,2\nyoung,0.5\n"),
+        ("t.csv", "age,g,size\n,,people\n-,-,people\nyoung,0.5,9\nold,2,9\n"),
         ("t.csv", "old,young\n2,50%\n"),
         ("t.csv", "age,size,G\nyoung,9,0.5\nold,9,2\n"),
         ("t.csv", ",age,rate\n0,young,0.5\n1,old,2\n"),
@@ -264,6 +266,7 @@ def test_labels_that_are_numbers(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
+        ("young,old\n1,2\n3,4\n", "rows have no labels"),
         ("1,2\n3,4\n", "holds no labels"),
         (",young,old\nyoung,1,2\n", "no value for old, young"),
         (",young,old\nyoung,1,2\nolde,3,4\n", r"t.csv:3:1.*\n.*\n.*\n.*did you mean 'old'"),
@@ -299,6 +302,22 @@ def test_a_large_table_keeps_only_what_is_not_zero(tmp_path):
     with pytest.raises(SpecError, match="sparse: false"):
         override(spec, None, {"C[1, 3]": 1})
     assert len(tabled(tmp_path, "C[age, age]: {value: t.csv, sparse: false}", content, n).parameters) == n * n
+
+
+def test_long_rows_of_numbers():
+    row = [i / 4 for i in range(20)]
+    text = f"""
+title: see {row}
+strata: {{g: 20, h: 2}}
+compartments: [S]
+parameters:
+  C[h, g]: [&first {row}, *first]
+flows: []
+"""
+    spec = parse_spec(text)
+    assert (spec.title, numbers(spec.parameters, "C")) == (f"see {row}", row * 2)
+    with pytest.raises(SpecError, match=r"6:26: error \[bad-number"):
+        parse_spec(text.replace("0.25", "0.2.5"))
 
 
 def test_bundled_staged_r0(bundled):
