@@ -12,11 +12,23 @@ class Model(Derivation):
     """A loaded spec. Each result is derived when it is first asked for, once."""
 
 
-def load(path: str | PathLike[str], *, scenario: str | None = None, values: Values | None = None) -> Model:
-    """Read a spec file. `values` overrides parameters and initial values, after the scenario."""
-    return Model(read_spec(path), scenario, values)
+def load(
+    path: str | PathLike[str],
+    *,
+    scenario: str | None = None,
+    values: Values | None = None,
+    at_time: float | None = None,
+) -> Model:
+    """Read a spec file.
+
+    `values` overrides parameters and initial values, after the scenario. With `at_time`, rates that
+    depend on time are frozen there for the analysis.
+    """
+    return Model(read_spec(path), scenario, values, at_time)
 
 
-def loads(text: str, *, scenario: str | None = None, values: Values | None = None) -> Model:
+def loads(
+    text: str, *, scenario: str | None = None, values: Values | None = None, at_time: float | None = None
+) -> Model:
     """As `load`, from the text of a spec."""
-    return Model(parse_spec(text), scenario, values)
+    return Model(parse_spec(text), scenario, values, at_time)

@@ -7,6 +7,8 @@ import pytest
 
 import episym
 
+os.environ["EPISYM_DEBUG"] = "1"  # a fault raises, where users would get it as a reason
+
 SPECS = Path(__file__).parent.parent / "specs"
 
 

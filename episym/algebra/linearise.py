@@ -8,7 +8,7 @@ from sympy.core.relational import Relational
 from episym.algebra.calculus import outer_derivative
 from episym.errors import NotDerived
 
-Jet = tuple[Expr, dict[Symbol, Expr]]
+Jet = tuple[Expr, dict[Symbol, tuple[Expr, ...]]]  # slopes stay lists of factors: sympy multiplies slowly
 
 
 class Linearisation:
@@ -21,7 +21,10 @@ class Linearisation:
         self, point: Mapping[Symbol, Expr], through: Mapping[Symbol, Expr], decide: Callable[[Expr], int]
     ) -> None:
         self._through, self._decide = through, decide
-        self._known: dict[Basic, Jet] = {x: (value, {x: S.One}) for x, value in point.items()}
+        self._known: dict[Basic, Jet] = {x: (value, {x: ()}) for x, value in point.items()}
+
+    def slopes(self, expr: Expr) -> dict[Symbol, Expr]:
+        return {x: Mul(*factors) for x, factors in self(expr)[1].items()}
 
     def __call__(self, expr: Expr) -> Jet:
         if expr not in self._known:
@@ -44,13 +47,14 @@ class Linearisation:
         if expr.is_Pow and values[0] == 0:
             return self._power_of_zero(jets[0][1], values[1])
         if expr.is_Mul and (zeros := [i for i, value in enumerate(values) if value is S.Zero]):
-            rest = Mul(*values[: zeros[0]], *values[zeros[0] + 1 :])
-            return S.Zero, _combined([(rest, jets[zeros[0]][1])])
+            rest = (*values[: zeros[0]], *values[zeros[0] + 1 :])
+            return S.Zero, {} if zeros[1:] else {x: rest + own for x, own in jets[zeros[0]][1].items()}
         held = expr.func(*values, evaluate=False)
         varying = [] if isinstance(expr, floor | ceiling) else [i for i, jet in enumerate(jets) if jet[1]]
-        return expr.func(*values), _combined([(outer_derivative(held, i), jets[i][1]) for i in varying])
+        value = expr.func(*(v for v in values if not (expr.is_Add and v is S.Zero)))
+        return value, _combined([(outer_derivative(held, i), jets[i][1]) for i in varying])
 
-    def _power_of_zero(self, slopes: dict[Symbol, Expr], exponent: Expr) -> Jet:
+    def _power_of_zero(self, slopes: dict, exponent: Expr) -> Jet:
         if exponent.is_Number and exponent < 0:
             raise NotDerived("it divides by zero")
         side = self._decide(exponent - 1)
@@ -63,9 +67,7 @@ class Linearisation:
         for jet in jets[1:]:
             side = self._decide(jet[0] - best[0])
             if side == 0:  # at the kink, the side on which the variables grow decides
-                sides = {
-                    self._decide(jet[1].get(x, S.Zero) - best[1].get(x, S.Zero)) for x in jet[1] | best[1]
-                }
+                sides = {self._decide(_slope(jet, x) - _slope(best, x)) for x in jet[1] | best[1]}
                 if {1, -1} <= sides:
                     raise NotDerived("it has a kink, and so no derivative")
                 side = sum(sides)
@@ -75,18 +77,23 @@ class Linearisation:
     def _holds(self, test: Basic) -> bool:
         if isinstance(test, Relational):
             gap, slopes = self(test.lhs - test.rhs)
-            side = self._decide(gap) or sum({self._decide(slope) for slope in slopes.values()})
+            side = self._decide(gap) or sum({self._decide(Mul(*slope)) for slope in slopes.values()})
             return bool(test.func(side, 0))
         if isinstance(test, And | Or | Not):
             return bool(test.func(*map(self._holds, test.args)))
         return bool(test) if test.is_Atom else self._holds(test.to_nnf())
 
 
-def _combined(parts: list[tuple[Expr, dict[Symbol, Expr]]]) -> dict[Symbol, Expr]:
-    terms: dict[Symbol, list[Expr]] = {}
+def _slope(jet: Jet, x: Symbol) -> Expr:
+    return Mul(*jet[1][x]) if x in jet[1] else S.Zero
+
+
+def _combined(parts: list[tuple[Expr, dict[Symbol, tuple[Expr, ...]]]]) -> dict[Symbol, tuple[Expr, ...]]:
+    terms: dict[Symbol, list[tuple[Expr, ...]]] = {}
     for weight, slopes in parts:
-        for x, slope in slopes.items() if weight is not S.Zero else ():
-            term = slope if weight is S.One else weight if slope is S.One else Mul(weight, slope)
-            terms.setdefault(x, []).append(term)
-    sums = {x: found[0] if len(found) == 1 else Add(*found) for x, found in terms.items()}
-    return {x: total for x, total in sums.items() if total is not S.Zero}
+        for x, factors in slopes.items() if weight is not S.Zero else ():
+            terms.setdefault(x, []).append(factors if weight is S.One else (weight, *factors))
+    sums = {
+        x: found[0] if len(found) == 1 else (Add(*(Mul(*f) for f in found)),) for x, found in terms.items()
+    }
+    return {x: factors for x, factors in sums.items() if factors != (S.Zero,)}

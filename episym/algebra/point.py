@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import reduce
 from typing import Any
 
 import mpmath
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr, Rational, Symbol
 
 from episym.errors import NotDerived
 
@@ -65,17 +66,30 @@ class Point:
         except NoValue:
             return None
 
+    def floats(self, symbols: Iterable[Symbol]) -> list[float]:
+        """Quickly, for many parameters; nan for one with no value."""
+        found = []
+        for symbol in symbols:
+            value = self.values.get(symbol)
+            if isinstance(value, Rational):
+                value = value.p / value.q
+            elif not isinstance(value, float) and (value := self.get(symbol)) is None:
+                value = float("nan")
+            found.append(value)
+        return found
+
     def precise(self, expr: Basic) -> Any:
         """The value as an mpmath number. Raises NoValue."""
-        if expr not in self._known:
+        if (value := self._known.get(expr)) is None:
             try:
                 value = self._evaluate(expr)
             except ZeroDivisionError:
                 raise NoValue("the formula divides by zero at these values") from None
-            if isinstance(value, mp.mpc) or not mp.isfinite(value):
+            plain = expr.is_Mul or expr.is_Add or expr.is_Rational  # of finite real numbers
+            if not plain and (isinstance(value, mp.mpc) or not mp.isfinite(value)):
                 raise NoValue("the formula is not a real number at these values")
             self._known[expr] = value
-        return self._known[expr]
+        return value
 
     def _evaluate(self, expr: Basic) -> Any:
         if expr.is_Symbol:
@@ -94,7 +108,7 @@ class Point:
             total = mp.fsum(parts)
             return mp.zero if abs(total) < _NOISE * abs(parts[0]) else total  # an exact zero, rounded
         if expr.is_Mul:
-            return mp.fprod(parts)
+            return reduce(operator.mul, parts)
         kind = type(expr).__name__
         if kind in ("exp", "Pow", "sinh", "cosh") and parts[-1] > 1e7:
             return mp.inf

@@ -43,6 +43,8 @@ def low_degree_roots(polynomial: Ratio, x: Expr, write: Writer) -> list[Expr] | 
         return [mixed(-constant / lead, write) ** Rational(1, len(coefficients) - 1)]
     if len(middle) > 1:
         return None
+    if write(lead).could_extract_minus_sign():
+        constant, middle, lead = -constant, [-middle[0]], -lead
     twice = lead + lead
     centre = -middle[0] / twice
     completed = _root(write(centre * centre - constant / lead))
@@ -87,3 +89,15 @@ def _root(product: Expr) -> Expr:
     powers = [(base, int(power)) for base, power in product.as_powers_dict().items() if S(power).is_Integer]
     outside = Mul(*(base ** int(power / 2) for base, power in powers))
     return outside * sqrt(product / outside**2)
+
+
+def substituted(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
+    """As xreplace, but quick when many products vanish: sympy asks each factor whether it is finite."""
+    if not (expr.is_Add or expr.is_Mul):
+        return expr.xreplace(values)
+    parts = [substituted(argument, values) for argument in expr.args]
+    if any(part is S.NaN or part is S.ComplexInfinity for part in parts):
+        return S.NaN
+    if expr.is_Mul and any(part is S.Zero for part in parts):
+        return S.Zero
+    return expr if tuple(parts) == expr.args else expr.func(*(part for part in parts if part is not S.Zero))

@@ -1,8 +1,9 @@
 """The basic sign test: a polynomial in positive variables whose coefficients share a sign has it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
-from sympy import Abs, Dummy, Expr, Max, Min, Mul, Rational, Symbol, cosh, exp, tanh
+from sympy import Abs, Add, Basic, Dummy, Expr, Max, Min, Mul, Rational, S, Symbol, cosh, exp, tanh
+from sympy.core.relational import Relational
 
 from episym.algebra.field import Field, Ratio
 from episym.algebra.readable import factored
@@ -35,9 +36,46 @@ def sign(expr: Expr, bounds: Bounds | None = None) -> int | None:
             product *= part
         return product
     if expr.is_Add:
-        signs = {sign(term, bounds) for term in expr.args} - {0}
-        return signs.pop() if signs in ({1}, {-1}) else _expanded_sign(expr, bounds)
+        signs = {term: sign(term, bounds) for term in expr.args}
+        known = set(signs.values()) - {0, None}
+        if len(known) == 1 and all(_weak_sign(t, bounds) in known for t, s in signs.items() if s is None):
+            return known.pop()
+        return _surd_sign(signs, bounds) or _expanded_sign(expr, bounds)
     return _atom_sign(expr, bounds)
+
+
+def _weak_sign(term: Expr, bounds: Bounds) -> int | None:
+    """The sign of a product wherever its squares are not zero."""
+    rest = [
+        f for f in Mul.make_args(term) if not (f.is_Pow and f.exp.is_Integer and f.exp > 0 and f.exp % 2 == 0)
+    ]
+    return sign(Mul(*rest), bounds) if len(rest) < len(Mul.make_args(term)) else None
+
+
+def _surd_sign(signs: Mapping[Expr, int | None], bounds: Bounds) -> int | None:
+    """a + sqrt(d) is positive when d > a**2."""
+    surds = [t for t, s in signs.items() if s and any(f.is_Pow and f.exp == S.Half for f in Mul.make_args(t))]
+    if len(surds) != 1:
+        return None
+    rest = Add(*(term for term in signs if term != surds[0]))
+    return signs[surds[0]] if _expanded_sign(surds[0] ** 2 - rest**2, bounds) == 1 else None
+
+
+def decided(expr: Basic, signed: Callable[[Expr], int | None]) -> Basic:
+    """`expr` with the branch taken wherever `signed` settles a min, max, abs or comparison, and 0**p = 0."""
+    if expr.is_Atom or not expr.has(Max, Min, Abs, Relational, S.Zero):
+        return expr
+    parts = [decided(argument, signed) for argument in expr.args]
+    if isinstance(expr, Max | Min):
+        beaten = -1 if expr.func is Max else 1
+        parts = [a for a in parts if not any(signed(a - b) == beaten for b in parts)]
+    elif isinstance(expr, Abs) and (side := signed(parts[0])) is not None:
+        return side * parts[0]
+    elif isinstance(expr, Relational) and (side := signed(parts[0] - parts[1])) is not None:
+        return expr.func(side, 0)
+    elif expr.is_Pow and parts[0] == 0 and signed(parts[1]) == 1:
+        return S.Zero
+    return expr.func(*parts)
 
 
 def _atom_sign(expr: Expr, bounds: Bounds) -> int | None:
@@ -48,6 +86,9 @@ def _atom_sign(expr: Expr, bounds: Bounds) -> int | None:
         return 1 if base == 1 else (-1) ** int(abs(expr.exp)) if base and expr.exp.is_Integer else None
     if isinstance(expr, tanh):
         return sign(expr.args[0], bounds)
+    if expr.is_Piecewise:
+        pieces = {sign(value, bounds) for value, _ in expr.args}
+        return pieces.pop() if len(pieces) == 1 else None
     if isinstance(expr, Abs):
         return 1 if sign(expr.args[0], bounds) else None
     if isinstance(expr, Max | Min):

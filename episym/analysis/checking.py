@@ -23,14 +23,14 @@ def samples(system: System, extra: tuple[Symbol, ...] = ()) -> Iterator[Sample]:
     near the given ones, where the model's own assumptions are likeliest to hold.
     """
     rng, given = random.Random(2002), Point(system.values)
-    near = {p: given.get(p) for p in system.parameters}
+    near = dict(zip(system.parameters, given.floats(system.parameters)))
     while True:
         for close in (False, True):
             sample = {}
             for symbol in (*system.parameters, *extra):
                 low, high = system.bounds.get(symbol, (0, None))
                 low, high = float(low), np.inf if high is None else float(high)
-                value = (near.get(symbol) or 0) * rng.uniform(0.7, 1.3) if close else 0
+                value = near.get(symbol, 0) * rng.uniform(0.7, 1.3) if close else 0
                 if not low < value < high:
                     value = low + min(high - low, 1) * rng.uniform(0.1, 0.9)
                 sample[symbol] = value

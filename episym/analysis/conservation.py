@@ -82,15 +82,21 @@ def _dependencies(compartments: Sequence[Symbol], rows: np.ndarray) -> Iterable[
         yield {compartments[j]: w / first for j, w in zip([*basis, i], exact) if w}
 
 
+def simplex(group: Sequence[Symbol]) -> ConservationLaw:
+    """Proportions sum to 1."""
+    weights = dict.fromkeys(group, S.One)
+    return ConservationLaw(weights, S.One, S.One, None, weights)
+
+
 def with_total(names: Names, weights: Weights, counted: Weights, *wishes: str) -> ConservationLaw:
     """A law whose total is that of the initial values of `counted`; a plain number gets a name."""
     initial = names.system.initial
     known = all(x in initial for x in counted)
     total = Add(*(w * initial[x] for x, w in counted.items())) if known else None
     if total is not None and total.free_symbols:
-        return ConservationLaw(weights, total, total)
+        return ConservationLaw(weights, total, total, None, counted)
     shown = list(counted)[:6]
     terms = " + ".join(x.name if counted[x] == 1 else f"({counted[x]}) {x.name}" for x in shown)
     meaning = f"the initial value of {terms}{' + ...' if len(counted) > 6 else ''}"
     symbol = names.add(names.fresh(*wishes), None, meaning, "total", value=total)
-    return ConservationLaw(weights, symbol, total, names.named[symbol])
+    return ConservationLaw(weights, symbol, total, names.named[symbol], counted)

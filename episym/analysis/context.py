@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from sympy import Expr, Symbol
 
+from episym.analysis.disease_free import Found
 from episym.analysis.names import Names
 from episym.model.numeric import Numeric
 from episym.model.system import System
@@ -23,3 +24,4 @@ class Context:
     # each component c that has a closed form. Take a child() before adding to it.
     names: Names
     totals: Mapping[Symbol, Expr | None]  # the symbols of conserved totals, from the initial values
+    found: Found | None  # the equations behind the disease-free state

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Self, TypeVar
@@ -17,7 +18,7 @@ from episym.analysis.names import Names
 from episym.analysis.reproduction.hosts import type_number
 from episym.analysis.reproduction.thresholds import threshold
 from episym.errors import Diagnostic, EpisymError, NotDerived, did_you_mean
-from episym.model import build
+from episym.model import build, frozen
 from episym.model.numeric import Numeric
 from episym.results.base import Matrix, Quantity
 from episym.results.claims import Verdict
@@ -33,6 +34,7 @@ T = TypeVar("T")
 U = TypeVar("U")
 
 _BACKSTOP = 60  # seconds of algebra in one stage; size budgets stop it long before
+_THRESHOLD_BUDGET = 5_000  # parameters times the size of the model
 
 
 def _attempt(stage: Callable[[], T], otherwise: Callable[[NotDerived], U]) -> T | U:
@@ -41,27 +43,49 @@ def _attempt(stage: Callable[[], T], otherwise: Callable[[NotDerived], U]) -> T 
             return stage()
     except NotDerived as error:
         return otherwise(error)
+    except EpisymError:
+        raise
+    except Exception as error:  # a fault in one stage must not cost the user the others
+        if os.environ.get("EPISYM_DEBUG"):
+            raise
+        return otherwise(NotDerived(f"a fault in episym stopped this step ({type(error).__name__}: {error})"))
 
 
 class Derivation:
     """No result raises or hangs: one that cannot be had carries its reason."""
 
-    def __init__(self, spec: Spec, scenario: str | None = None, values: Values | None = None) -> None:
-        self._arguments = spec, scenario, dict(values or {})
+    def __init__(
+        self,
+        spec: Spec,
+        scenario: str | None = None,
+        values: Values | None = None,
+        at_time: float | str | None = None,
+    ) -> None:
+        self._spec, self._scenario, self._values, self._time = spec, scenario, dict(values or {}), at_time
         self.system = build(override(spec, scenario, values))
+        self._analysed = self.system if at_time is None else frozen(self.system, at_time)
+
+    @property
+    def name(self) -> str:
+        return self.system.name
 
     def with_values(self, values: Values | None = None, *, scenario: str | None = None) -> Self:
         """The same spec with further values, or under another scenario."""
-        spec, own_scenario, own_values = self._arguments
-        return type(self)(spec, scenario or own_scenario, {**own_values, **(values or {})})
+        return type(self)(
+            self._spec, scenario or self._scenario, {**self._values, **(values or {})}, self._time
+        )
+
+    def at_time(self, time: float | str | None) -> Self:
+        """The same model, analysed with its rates frozen at `time`. None undoes that."""
+        return self if time == self._time else type(self)(self._spec, self._scenario, self._values, time)
 
     @cached_property
     def _numeric(self) -> Numeric:
-        return Numeric(self.system)
+        return Numeric(self._analysed)
 
     @cached_property
     def _laws(self) -> tuple[Names, Structure]:
-        names = Names(self.system)
+        names = Names(self._analysed)
         return names, structure.laws_and_counters(self._numeric, names)
 
     @cached_property
@@ -77,11 +101,19 @@ class Derivation:
 
     @cached_property
     def context(self) -> Context:
-        stages = (self._reproduction, self._found)
-        names = next((s.names for s in stages if not isinstance(s, str | NotDerived)), self._laws[0])
+        found = None if isinstance(self._found, NotDerived) else self._found
+        latest = found if isinstance(self._reproduction, str) else self._reproduction
+        names, core = latest.names if latest else self._laws[0], self._laws[1]
         return Context(
-            self.system, self._numeric, self._laws[1], self.disease_free, self.r0, names, names.totals
+            self._analysed, self._numeric, core, self.disease_free, self.r0, names, names.totals, found
         )
+
+    @cached_property
+    def totals(self) -> Mapping[Symbol, Quantity]:
+        """The conserved totals that formulas name, from the initial values."""
+        names = self.context.names
+        lacking = Quantity(reason="an initial value is not given")
+        return {s: lacking if total is None else names.quantity(total) for s, total in names.totals.items()}
 
     @cached_property
     def jacobian(self) -> Matrix | None:
@@ -110,6 +142,25 @@ class Derivation:
     def thresholds(self) -> Mapping[str, Threshold]:
         """By parameter name: the value at which R0 = 1."""
         return Lazy((p.name for p in self.system.parameters), self._threshold)
+
+    @cached_property
+    def main_parameters(self) -> tuple[str, ...]:
+        """Those whose thresholds a summary shows: all that enter R0, or the most influential of many."""
+        found = self._reproduction
+        if isinstance(found, str):
+            return ()
+        used = frozenset().union(*(cycle.uses() for cycle in found.cycles))
+        names = [p.name for p in self.system.parameters if p in used]
+        entries = len(found.matrices.F) + len(found.matrices.V)
+        room = _THRESHOLD_BUDGET // max(entries + len(self.system.flows), 125)
+        if len(names) > room:
+            names = sorted(names, key=lambda name: -round(abs(self.r0.sensitivity[name].value or 0), 9))
+        return tuple(names[:room])
+
+    @property
+    def main_type_numbers(self) -> Mapping[str, Quantity]:
+        """The type reproduction numbers that a summary shows."""
+        return self.type_numbers if len(self.type_numbers) <= 12 else {}
 
     def _threshold(self, name: str) -> Threshold:
         found, p = self._reproduction, Symbol(name)

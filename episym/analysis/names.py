@@ -10,7 +10,6 @@ from typing import Any, Literal
 
 from sympy import Expr, S, Symbol
 
-from episym.algebra.budget import size
 from episym.algebra.point import NoValue, Point
 from episym.model.system import System
 from episym.results.base import Condition, Matrix, Named, Quantity, Role, written_out
@@ -114,11 +113,7 @@ class Names:
 
     def full_size(self, expr: Expr) -> int:
         """The size that `expr` has with its names written out."""
-        sizes: dict[Any, int] = {}
-        for named in self.where(expr):
-            if named.short is not None:
-                sizes[named.symbol] = size(named.short, sizes)
-        return size(expr, sizes)
+        return Quantity(short=expr, where=self.where(expr)).full_size
 
     def sums(self) -> dict[Symbol, Expr]:
         """The exit rates and the user's constants written out: the `names` of a Writer."""

@@ -1,21 +1,23 @@
 """Populations, their balance equations and bounds, conservation laws and counters."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from sympy import Add, Expr, Min, Mul, S, Symbol
 
 from episym.algebra.field import Field
 from episym.algebra.point import Point
 from episym.algebra.readable import Writer
-from episym.algebra.signs import sign
+from episym.algebra.shapes import low_degree_roots
+from episym.algebra.signs import Bounds, sign
 from episym.analysis.checking import Sample, agree, samples, vector, verify
-from episym.analysis.conservation import conserved, joined, net_flow, with_total
+from episym.analysis.conservation import conserved, joined, net_flow, simplex, with_total
 from episym.analysis.names import Names
 from episym.errors import NotDerived
 from episym.model.numeric import Numeric
 from episym.model.system import Flow, System
 from episym.results.base import Quantity
-from episym.results.structure import ConservationLaw, Population, Structure
+from episym.results.structure import Population, Structure
 
 
 def laws_and_counters(numeric: Numeric, names: Names) -> Structure:
@@ -28,7 +30,7 @@ def laws_and_counters(numeric: Numeric, names: Names) -> Structure:
     sinks = [x for x in sinks if x not in system.infected and not any(x in s for s in system.simplices)]
     # A sink that people really move into can belong to a closed population, as R does in SIR.
     tallies = {x for x in sinks if x not in fed}.union(*system.simplices)
-    laws = [ConservationLaw(dict.fromkeys(group, S.One), S.One, S.One) for group in system.simplices]
+    laws = list(map(simplex, system.simplices))
     found = conserved(numeric, [x for x in system.states if x not in tallies], system.flows, system.inline)
     symbols = _symbols(system, names, [tuple(weights) for weights in found])
     for weights, symbol in zip(found, symbols):
@@ -39,7 +41,7 @@ def laws_and_counters(numeric: Numeric, names: Names) -> Structure:
 
 def groups_of(system: System, core: Structure) -> list[tuple[Symbol, ...]]:
     """The compartments of each population."""
-    links = [Flow(a, b, S.One) for group in system.simplices for a, b in zip(group, group[1:])]
+    links = [Flow(a, b, S.One) for group in system.simplices for a, b in pairwise(group)]
     return joined([x for x in system.states if x not in core.counters], [*system.flows, *links])
 
 
@@ -136,19 +138,33 @@ def _bound(
         slope = field.of(upper).derivative(x)
         if x not in members and x in known and sign(Writer(field)(slope), system.bounds) == 1:
             upper = upper.xreplace({x: known[x]})
-    if not upper.free_symbols & states and whole in upper.free_symbols:
-        field = Field([upper, whole])
-        ratio = field.of(upper)
-        *low, lead = ratio.coefficients(whole)
-        plain = not any(g.has(whole) for g in field.generators if g != whole)
-        falling = sign(Writer(field)(lead / ratio.bottom), system.bounds) == -1
-        if plain and falling and low and low[-1] and not any(low[:-1]):
-            bound = Writer(field)(-low[-1] / lead)
-            if sign(bound, system.bounds) == 1:
-                return bound
+    gains = Add(*(t for t in Add.make_args(upper) if sign(t, system.bounds) != -1))
+    for candidate in (upper, gains):
+        bound = _last_zero(candidate, whole, system.bounds)
+        if bound is not None and bound.free_symbols.isdisjoint(states):
+            return bound
     if upper == 0 or sign(upper, system.bounds) == -1:
         raise NotDerived("the total never grows, so its initial value bounds it")
     raise NotDerived("no bound on the total was found")
+
+
+def _last_zero(expr: Expr, x: Symbol, bounds: Bounds) -> Expr | None:
+    """A positive value past which `expr`, linear or quadratic in x, is negative."""
+    field = Field([expr, x])
+    ratio, write = field.of(expr), Writer(field)
+    if ratio.degree(x) not in (1, 2) or any(g.has(x) for g in field.generators if g != x):
+        return None
+    if sign(write(ratio.coefficients(x)[-1] / ratio.bottom), bounds) != -1:
+        return None
+    constant, *rest = ratio.coefficients(x)
+    if not constant and len(rest) == 2:
+        ratio = ratio / field.of(x)
+    roots = {root: sign(root, bounds) for root in low_degree_roots(ratio, x, write) or ()}
+    return (
+        next((r for r, s in roots.items() if s == 1), None)
+        if sorted(roots.values(), key=str) in ([1], [-1, 1])
+        else None
+    )
 
 
 def _non_negative(system: System) -> bool:

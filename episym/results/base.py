@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from sympy import Expr, Max, Mul, Pow, Symbol
+from sympy import Basic, Expr, Max, Mul, Pow, Symbol
+
+from episym.algebra.budget import size
 
 Role = Literal["rate", "part", "total", "disease_free", "endemic", "reproduction"]
 
@@ -68,6 +70,15 @@ class Quantity:
         None also when `short` is written through a root, or a state that has no closed form.
         """
         return None if self.expr_is_missing else written_out(self.short, self.where, hold=True)
+
+    @property
+    def full_size(self) -> int:
+        """The number of symbols in `expr`, found without writing it out."""
+        sizes: dict[Basic, int] = {}
+        for named in self.where:
+            if named.short is not None:
+                sizes[named.symbol] = size(named.short, sizes)
+        return size(self.short, sizes) if self.short is not None else 0
 
     @property
     def expr_is_missing(self) -> bool:

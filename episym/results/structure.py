@@ -1,7 +1,7 @@
 """What holds for every trajectory: populations, conservation laws, bounds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sympy import Expr, Symbol
 
@@ -16,6 +16,7 @@ class ConservationLaw:
     total: Expr  # as formulas write it: a named symbol, 1 for proportions, or parameters
     initial: Expr | None  # the total from the initial values; may use parameters
     named: Named | None = None  # when `total` is a symbol of its own
+    counted: Mapping[Symbol, Expr] = field(default_factory=dict)  # whose initial values make the total
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,7 @@ class Assumption:
     always: bool = False  # shown for all admissible parameters
     conditions: tuple[Condition, ...] = ()
     reason: str | None = None
+    complete: bool = True  # the conditions decide it
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """The disease-free state: the equilibrium without infection that the population settles in."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -30,6 +30,11 @@ from episym.results.threshold import Assumption, DiseaseFree
 
 _MAX_CANDIDATES = 64
 _INLINE = 4  # a value of at most this size needs no name
+NOBODY = (
+    "without infection the susceptible compartments run empty or grow without bound, so there is no steady "
+    "population to invade. For a growing or shrinking one, declare 'populations' and 'proportions: true'; "
+    "for the start of an outbreak, see the effective reproduction number of 'episym simulate'"
+)
 _STABLE = "Without disease, the disease-free state is stable."
 
 
@@ -137,6 +142,8 @@ def _find(numeric: Numeric, names: Names, core: Structure, at_values: bool) -> F
     )
     result = DiseaseFree(shown, tuple(notes), (*exact, *conditions), candidates)
     found = Found(result, names, numeric, live, state, equations, unsolved, stable)
+    if emptied(found) and any(system.inline(f.rate).xreplace(state).has(S.NaN) for f in system.flows):
+        raise NotDerived(NOBODY)
     if not unsolved and not exact:
         _check(found)
     return found
@@ -230,9 +237,7 @@ def _only_at_values(
     for x in system.infected:
         if (inflow := odes[x].xreplace(state)) != 0 and not is_zero(names.inline(inflow)):
             if names.given.get(inflow) != 0:
-                raise NotDerived(
-                    f"there is none: {x} is filled at rate {to_text(inflow)} even with no infection"
-                )
+                raise NotDerived(f"{x} is filled at rate {to_text(inflow)} even with no infection")
             needed.append(inflow)
     for x, value in system.disease_free.items():
         if x in system.infected and value != 0:
@@ -280,7 +285,7 @@ def _stability(
             conditions += [names.condition(e, ">", 0, "it is stable without disease") for e in needed]
     except NotDerived:
         always = False
-    always, holds, reason = always and not conditions, None, None
+    holds, reason = None, None
     try:
         x = np.array([names.given(state[s]) for s in live.live])
         verdict = Subsystem(numeric, live, names.given).stability(x)
@@ -293,7 +298,9 @@ def _stability(
             reason = f"the disease-free state is {kind} at these values even without disease"
     except NoValue as error:
         reason = str(error)
-    return Assumption(_STABLE, holds, always, tuple(conditions), reason), conditions
+    return Assumption(
+        _STABLE, holds, always and not conditions, tuple(conditions), reason, always
+    ), conditions
 
 
 def _cores(names: Names, exprs: list[Expr]) -> list[Expr]:
@@ -318,5 +325,5 @@ def as_result(error: NotDerived, numeric: Numeric) -> DiseaseFree:
         problem = Diagnostic(
             "not-disease-free", f"the given disease-free state is wrong: {error}", hint, place
         )
-    lacking = Quantity(reason=f"no disease-free state: {error}")
+    lacking = Quantity(reason=f"no disease-free state: {error}" if numeric.system.autonomous else str(error))
     return DiseaseFree(dict.fromkeys(numeric.system.states, lacking), reason=lacking.reason, problem=problem)

@@ -23,7 +23,7 @@ class Subsystem:
 
     def __init__(self, numeric: Numeric, support: Support, point: Point) -> None:
         self.numeric, self.support, self.point = numeric, support, point
-        self.p = np.array([np.nan if (v := point.get(p)) is None else v for p in numeric.system.parameters])
+        self.p = np.array(point.floats(numeric.system.parameters))
         # What only infection uses may have no value; 1 keeps it from spoiling the zeros that it multiplies.
         used = {s for flow in support.flows for s in numeric.system.uses(flow.rate)}
         for i in np.flatnonzero(np.isnan(self.p)):

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from sympy import Expr, Mul, S, Symbol
 
 from episym.algebra.linear import reachable
-from episym.analysis.conservation import Weights, conserved, with_total
+from episym.algebra.shapes import substituted
+from episym.algebra.signs import decided, sign
+from episym.analysis.conservation import Weights, conserved, simplex, with_total
 from episym.analysis.names import Names
 from episym.analysis.structure import groups_of
 from episym.errors import NotDerived
@@ -39,11 +41,13 @@ def support(numeric: Numeric, names: Names, core: Structure, at_values: bool) ->
     """With `at_values`, use what holds only at the given values: rates that are 0, births equal to deaths."""
     system = numeric.system
     zeros = [p for p, value in system.values.items() if value == 0] if at_values else []
-    healthy = _without(system, system.flows, [*system.infected, *zeros])
+    healthy = _without(system, [*system.infected, *zeros])
     groups = groups_of(system, core)
     live = _live(system, healthy, groups)
     empty = [x for x in system.states if x not in live and x not in system.infected]
-    flows = [f for f in _without(system, healthy, empty) if f.rate != 0]
+    emptied = dict.fromkeys(empty, S.Zero)
+    flows = _defined([replace(f, rate=substituted(f.rate, emptied)) for f in healthy if f.rate != 0])
+    flows = [f for f in flows if f.rate != 0]
     ordered = tuple(x for x in system.states if x in live)
     inside = [f for f in flows if f.source in live or f.target in live]
 
@@ -52,10 +56,10 @@ def support(numeric: Numeric, names: Names, core: Structure, at_values: bool) ->
 
     values = [names.given(p) for p in system.parameters] if at_values else None
     on_simplex = {x for group in system.simplices for x in group}
-    laws = [ConservationLaw({x: S.One for x in g if x in live}, S.One, S.One) for g in system.simplices]
+    laws = [replace(simplex(g), weights={x: S.One for x in g if x in live}) for g in system.simplices]
     found = conserved(numeric, [x for x in ordered if x not in on_simplex], inside, written_out, values)
     found = [weights for weights in found if weights.keys().isdisjoint(system.disease_free)]
-    shares = _shares(system, found, groups)
+    shares = _shares(system, found, core)
     whole = {frozenset(law.weights.items()): law for law in core.laws}
     for weights, counted in zip(found, shares):
         if law := whole.get(frozenset(counted.items())):
@@ -63,24 +67,36 @@ def support(numeric: Numeric, names: Names, core: Structure, at_values: bool) ->
         else:
             suffix = next(iter(weights)).name.partition("_")[2] if len(found) > 1 else ""
             laws.append(with_total(names, weights, counted, f"N_{suffix or 0}"))
-    notes = ("A closed population is taken to be free of past infection, with its initial total.",)
-    return Support(ordered, tuple(flows), tuple(law for law in laws if law.weights), notes if found else ())
+    notes = ["A closed population is taken to be free of past infection, with its initial total."] * bool(
+        found
+    )
+    moved = {f.source for f in healthy if f.rate != 0}.union(*shares, *system.simplices, core.counters)
+    if reset := [x for x in empty if x not in moved and system.initial.get(x, 0) != 0]:
+        notes.append(
+            f"Only infection fills {listed(reset)}, so the initial value is set aside and 0 is taken."
+        )
+    return Support(ordered, tuple(flows), tuple(law for law in laws if law.weights), tuple(notes))
 
 
-def _without(system: System, flows: tuple[Flow, ...] | list[Flow], empty: list[Symbol]) -> list[Flow]:
+def _without(system: System, empty: list[Symbol]) -> list[Flow]:
     """The flows with `empty` set to zero, and with the definitions that vary written out."""
     values: dict[Symbol, Expr] = dict.fromkeys(empty, S.Zero)
     changed = {*empty, *system.states}
-    mentions = {symbol: expr.free_symbols for symbol, expr in system.definitions.items()}
-    needed = reachable({s for f in flows for s in f.rate.free_symbols}, mentions)
     for symbol, expr in system.definitions.items():
-        if symbol in needed and not changed.isdisjoint(system.uses(symbol)):
-            values[symbol] = expr.xreplace(values)
-    result = [replace(flow, rate=flow.rate.xreplace(values)) for flow in flows]
-    for flow in result:
+        if not changed.isdisjoint(system.uses(symbol)):
+            values[symbol] = substituted(expr, values)
+
+    def signed(expr: Expr) -> int | None:
+        return sign(system.inline(expr), system.bounds)
+
+    return _defined([replace(f, rate=decided(substituted(f.rate, values), signed)) for f in system.flows])
+
+
+def _defined(flows: list[Flow]) -> list[Flow]:
+    for flow in flows:
         if flow.rate.has(S.NaN, S.ComplexInfinity):
             raise NotDerived(f"{described(flow)} divides by zero when there is no infection")
-    return result
+    return flows
 
 
 def _edges(flows: list[Flow] | tuple[Flow, ...]) -> Mapping[Symbol | None, list[Symbol]]:
@@ -116,19 +132,18 @@ def _recovers_to_itself(system: System, x: Symbol) -> bool:
     return system.initial.get(x) != 0 and x in reachable(edges.get(x, ()), edges)
 
 
-def _shares(system: System, laws: list[Weights], groups: list[tuple[Symbol, ...]]) -> list[Weights]:
+def _shares(system: System, laws: list[Weights], core: Structure) -> list[Weights]:
     """Each law, extended by the infected and recovered compartments whose people came from it."""
     shares = [dict(weights) for weights in laws]
     held, edges = {x for weights in laws for x in weights}, _edges(system.flows)
     edges = {x: [y for y in targets if y not in held] for x, targets in edges.items()}
-    group_of = {x: group for group in groups for x in group}
     owners: dict[Symbol, list[int]] = {}
     for i, weights in enumerate(laws):
         for x in reachable(weights, edges) - held:
             owners.setdefault(x, []).append(i)
     for x in system.states:
-        if x in owners and x in group_of:
-            if len(owners[x]) > 1 and system.initial.get(x) != 0:
+        if x in owners and (x in system.initial or x not in core.counters):
+            if len(owners[x]) > 1 and system.initial.get(x) != 0 and x not in core.counters:
                 origins = [next(iter(laws[i])) for i in owners[x]]
                 raise NotDerived(
                     f"the equations leave it open, and the people in {x} could count towards "

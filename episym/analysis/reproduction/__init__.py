@@ -9,7 +9,7 @@ from sympy import Max, S, Symbol
 
 from episym.algebra.linear import blocks, reachable
 from episym.analysis.checking import agree, verify
-from episym.analysis.disease_free import Found, emptied
+from episym.analysis.disease_free import NOBODY, Found, emptied
 from episym.analysis.lazy import Lazy
 from episym.analysis.names import Names
 from episym.analysis.reproduction.assumptions import Signs, check, combined, evaluated
@@ -50,10 +50,7 @@ def reproduction(found: Found) -> Reproduction:
     if not infected:
         raise NotDerived("the model has no infected compartment")
     if emptied(found):
-        raise NotDerived(
-            "without infection the susceptible compartments run empty, so at the disease-free state there "
-            "is nobody to infect; for the start of an outbreak see r_effective in the generated module"
-        )
+        raise NotDerived(NOBODY)
     pair = matrices(found, names)
     oracle = Oracle(found, names, pair.conditions)
     _check_matrices(pair, oracle)
@@ -131,7 +128,8 @@ def _labels(names: Names, members: list[tuple[Symbol, ...]], pair: Matrices) -> 
     for name in chosen.values():
         scope.add(Symbol(name), None)
     return [
-        chosen.get(i) or scope.add(scope.fresh(f"R0_{i + 1}"), None).name for i in range(len(members))
+        chosen.get(i) or scope.add(scope.fresh(f"R0_{i + 1}", f"R_{i + 1}"), None).name
+        for i in range(len(members))
     ], notes
 
 

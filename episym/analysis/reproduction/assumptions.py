@@ -1,7 +1,7 @@
 """Van den Driessche and Watmough's assumptions on F and V, as conditions and at the given values."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -117,10 +117,12 @@ def _assumption(
     ]
     if holds is False:
         reason = f"{failure} at these values" + (f", where {listed(broken, most=3)} fails" if broken else "")
-        return Assumption(statement, False, always, conditions, reason)
+        return Assumption(statement, False, always, conditions, reason, complete)
     if holds is None and not always:
-        return Assumption(statement, None, False, conditions, "a parameter that it depends on has no value")
-    return Assumption(statement, True, always, conditions)
+        return Assumption(
+            statement, None, False, conditions, "a parameter that it depends on has no value", complete
+        )
+    return Assumption(statement, True, always, conditions, None, complete)
 
 
 def _minors(V: Entries, block: tuple[Symbol, ...], signs: Signs) -> list[Expr]:
@@ -143,4 +145,5 @@ def combined(parts: Sequence[Assumption]) -> Assumption:
     """One assumption from its blocks."""
     worst = min(parts, key=lambda part: {False: 0, None: 1, True: 2}[part.holds])
     conditions = tuple(dict.fromkeys(c for part in parts for c in part.conditions))
-    return Assumption(worst.statement, worst.holds, all(p.always for p in parts), conditions, worst.reason)
+    always, complete = all(p.always for p in parts), all(p.complete for p in parts)
+    return replace(worst, always=always, conditions=conditions, complete=complete)

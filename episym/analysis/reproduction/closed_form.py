@@ -34,6 +34,7 @@ class Form:
     power: int = 1
     unity: Expr | None = None  # rational in the entries, and zero where the radius is 1
     coefficients: tuple[Expr, ...] = ()  # with no formula: it is the largest root of this polynomial
+    quadratic: tuple[int, Expr, Expr] | None = None  # (m, T, D) when x = radius**m solves x**2 - T x + D
 
 
 def closed_form(entry: Entry, named: Entry, sample: NDArray, point: Point) -> Form:
@@ -78,7 +79,7 @@ def closed_form(entry: Entry, named: Entry, sample: NDArray, point: Point) -> Fo
         if n == 2:
             radicand = (by_name(0, 0) - by_name(1, 1)) ** 2 + 4 * by_name(0, 1) * by_name(1, 0)
         half = over(trace + sqrt(radicand), S(2))
-        return Form(half if m == 1 else half ** Rational(1, m), 1, 1 - trace + minors)
+        return Form(half if m == 1 else half ** Rational(1, m), 1, 1 - trace + minors, (), (m, trace, minors))
     if len(sample) > _MAX_POLYNOMIAL or np.count_nonzero(sample) > 25:
         return Form()
     coefficients = _characteristic(named, len(sample))

@@ -11,6 +11,7 @@ from sympy import Expr, S, Symbol
 from episym.algebra.budget import TooLarge
 from episym.algebra.point import NoValue, Point
 from episym.analysis.checking import agree, verify
+from episym.analysis.names import Names
 from episym.analysis.reproduction.assumptions import Checked, evaluated
 from episym.analysis.reproduction.closed_form import Form, closed_form
 from episym.analysis.reproduction.matrices import Matrices
@@ -28,7 +29,7 @@ _MAX_FORMULA = 6_000  # symbols, once the names are written out
 class Cycle:
     component: Component
     born: tuple[Symbol, ...]  # the states at infection
-    unity: Expr | None  # zero where the component is 1
+    form: Form
     uses: Callable[[], frozenset[Symbol]]  # every symbol that it depends on
 
 
@@ -53,7 +54,7 @@ def cycle(
             parts = [part for r in paths for part in (r.rate, r.probability, r.duration)]
             matrix = replace(matrix, where=names.where(*entries.values(), *parts))
         if form.radius is None:
-            lacking = f"it is the largest eigenvalue of a {len(born)} by {len(born)} matrix of rank above 2"
+            lacking = f"it is the largest eigenvalue of a {len(born)} by {len(born)} matrix"
     except NotDerived as error:
         lacking = str(error)
     quantity = (
@@ -95,7 +96,7 @@ def cycle(
             symbols.update(*(names.system.uses(equation) for equation in found.equations.values()))
         return frozenset(symbols)
 
-    return Cycle(component, born, form.unity, uses)
+    return Cycle(component, born, form, uses)
 
 
 def at_given(matrices: Matrices, members: Sequence[Symbol], point: Point) -> tuple[NDArray, NDArray]:
@@ -109,6 +110,19 @@ def next_generation(F: NDArray, V: NDArray, members: Sequence[Symbol], born: Seq
     return np.linalg.solve(V.T, F[rows].T).T[:, rows]
 
 
+def named_entry(names: Names, born: Sequence[Symbol], x: Symbol, y: Symbol, entry: Expr) -> Expr:
+    """K_ij: the same name as before, if this entry has one."""
+    meaning = f"new cases in {x} per case that starts in {y}"
+    if entry.is_Atom:
+        return entry
+    if known := [n.symbol for n in names.named.values() if n.meaning == meaning and n.short == entry]:
+        return known[0]
+    row, column = born.index(x) + 1, born.index(y) + 1
+    return names.add(
+        names.fresh(f"K_{row}{column}" if len(born) < 10 else f"K_{row}_{column}"), entry, meaning
+    )
+
+
 def _formula(
     members: tuple[Symbol, ...], born: tuple[Symbol, ...], routes: Routes, oracle: Oracle
 ) -> tuple[Form, dict[tuple[Symbol, Symbol], Expr]]:
@@ -119,12 +133,8 @@ def _formula(
     def entry(i: int, j: int) -> Expr:
         return routes.entry(born[i], born[j], within)
 
-    @cache
     def named(i: int, j: int) -> Expr:
-        if entry(i, j).is_Atom:
-            return entry(i, j)
-        symbol = names.fresh(f"K_{i + 1}{j + 1}" if n < 10 else f"K_{i + 1}_{j + 1}")
-        return names.add(symbol, entry(i, j), f"new cases in {born[i]} per case that starts in {born[j]}")
+        return named_entry(names, born, born[i], born[j], entry(i, j))
 
     cells = [(i, j) for i in range(n) for j in range(n)] if n <= _MAX_WRITTEN else []
     entries = {(born[i], born[j]): entry(i, j) for i, j in cells}

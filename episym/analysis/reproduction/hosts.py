@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import Add, Dummy, Expr, Max, S, Symbol
 
+from episym.algebra.budget import size
 from episym.algebra.field import Field
 from episym.algebra.linear import reachable, solve
 from episym.algebra.point import NoValue
@@ -14,8 +15,9 @@ from episym.algebra.readable import Writer
 from episym.algebra.shapes import gathered
 from episym.analysis.checking import agree, verify
 from episym.analysis.conservation import joined
+from episym.analysis.names import Names
 from episym.analysis.reproduction import Reproduction
-from episym.analysis.reproduction.cycle import Cycle, at_given, next_generation
+from episym.analysis.reproduction.cycle import Cycle, at_given, named_entry, next_generation
 from episym.analysis.reproduction.oracle import Case, fault
 from episym.errors import NotDerived
 from episym.notation.text import listed, number
@@ -26,7 +28,8 @@ _MAX_OTHERS = 4  # states at infection outside the host, for a formula
 
 def type_number(found: Reproduction, compartments: Sequence[Symbol]) -> Quantity:
     host = {x for compartment in compartments for x in _states_at_infection(found, compartment)}
-    parts = [_of_cycle(found, cycle, host) for cycle in found.cycles if host.intersection(cycle.born)]
+    names = found.names.child()
+    parts = [_of_cycle(found, cycle, host, names) for cycle in found.cycles if host.intersection(cycle.born)]
     if not parts:
         return Quantity(reason=f"no transmission cycle passes through {listed(compartments, 'or')}")
     if len(parts) == 1:
@@ -34,7 +37,7 @@ def type_number(found: Reproduction, compartments: Sequence[Symbol]) -> Quantity
     lacking = next((part.reason for part in parts if part.reason), None)
     values = [part.value for part in parts if part.value is not None]
     short = None if any(p.short is None for p in parts) else Max(*(p.short for p in parts), evaluate=False)
-    where = () if short is None else found.names.where(short)
+    where = tuple(dict.fromkeys(named for part in parts for named in part.where))
     return Quantity(
         short=short, where=where, value=max(values) if len(values) == len(parts) else None, reason=lacking
     )
@@ -63,8 +66,8 @@ def _numeric(K: NDArray, inside: list[int], outside: list[int]) -> float:
     return float(abs(np.linalg.eigvals(K[np.ix_(inside, inside)] + back)).max())
 
 
-def _of_cycle(found: Reproduction, cycle: Cycle, host: set[Symbol]) -> Quantity:
-    names, component, born = found.names, cycle.component, cycle.born
+def _of_cycle(found: Reproduction, cycle: Cycle, host: set[Symbol], names: Names) -> Quantity:
+    component, born = cycle.component, cycle.born
     inside = [i for i, x in enumerate(born) if x in host]
     outside = [i for i, x in enumerate(born) if x not in host]
     if not outside:
@@ -80,7 +83,7 @@ def _of_cycle(found: Reproduction, cycle: Cycle, host: set[Symbol]) -> Quantity:
         return agree(names.at(case.values)(formula), expected)
 
     try:
-        formula = _trace(cycle, inside, outside)
+        formula = _trace(cycle, inside, outside, names)
         verify("the type reproduction number", found.oracle.cases(), test)
         result = names.quantity(formula)
     except NotDerived:
@@ -97,7 +100,7 @@ def _of_cycle(found: Reproduction, cycle: Cycle, host: set[Symbol]) -> Quantity:
         return replace(result, value=None, reason=str(error))
 
 
-def _trace(cycle: Cycle, inside: list[int], outside: list[int]) -> Expr:
+def _trace(cycle: Cycle, inside: list[int], outside: list[int], names: Names) -> Expr:
     """The trace of K_HH + K_HO (I - K_OO)^-1 K_OH: the answer whenever that matrix has rank 1."""
     matrix, born = cycle.component.matrix, cycle.born
     if matrix is None or len(outside) > _MAX_OTHERS:
@@ -109,4 +112,9 @@ def _trace(cycle: Cycle, inside: list[int], outside: list[int]) -> Expr:
     returns = solve(rest, [[K[i][j] for j in inside] for i in outside])
     loops = [K[h][o] * returns[a][b] for b, h in enumerate(inside) for a, o in enumerate(outside)]
     trace = Add(*(Writer(field)(term) for term in [*(K[h][h] for h in inside), *loops] if term))
-    return trace.xreplace({symbol: gathered([matrix.entries[cell]]) for cell, symbol in symbols.items()})
+    plain = trace.xreplace({symbol: gathered([matrix.entries[cell]]) for cell, symbol in symbols.items()})
+    if size(plain) <= 24:
+        return plain
+    return trace.xreplace(
+        {s: named_entry(names, born, *cell, matrix.entries[cell]) for cell, s in symbols.items()}
+    )

@@ -50,7 +50,7 @@ def matrices(found: Found, names: Names) -> Matrices:
         if flow.source not in infected and flow.target not in infected:
             continue
         try:
-            slopes = linear(flow.rate)[1]
+            slopes = linear.slopes(flow.rate)
         except NotDerived as error:
             raise NotDerived(f"{described(flow)} has no linearisation without infection: {error}") from error
         for x, slope in slopes.items():
@@ -61,7 +61,10 @@ def matrices(found: Found, names: Names) -> Matrices:
             elif flow.target in infected:
                 moves.setdefault((flow.target, x), []).append(-slope)
     small = len(new) + len(moves) <= _MAX_TIDIED
-    F, V = ({cell: _tidy(Add(*terms), names, small) for cell, terms in part.items()} for part in (new, moves))
+    F = {cell: _tidy(Add(*terms), names, small) for cell, terms in new.items()}
+    V = {}
+    for (x, y), terms in moves.items():  # each is tidied as the positive rate that it is
+        V[x, y] = _tidy(Add(*terms), names, small) if x == y else -_tidy(-Add(*terms), names, small)
     for x, y in [cell for cell in F | V if cell[1] not in infected]:
         leak = F.pop((x, y), S.Zero) - V.pop((x, y), S.Zero)
         if not is_zero(names.inline(leak)):
@@ -81,10 +84,10 @@ def _tidy(entry: Expr, names: Names, small: bool) -> Expr:
         return entry
     if any(term.has(Add) for term in Add.make_args(entry)):
         entry = shortest(entry)
-    if names.full_size(entry) < 300 and (unfolded := names.unfolded(entry, deep=True)) != entry:
-        if size(unfolded := shortest(unfolded)) <= size(entry) + 4:
-            return unfolded
-    return entry
+    unfolded = names.unfolded(entry, deep=True) if names.full_size(entry) < 300 else entry
+    return (
+        unfolded if unfolded != entry and size(unfolded := shortest(unfolded)) <= size(entry) + 4 else entry
+    )
 
 
 def _with_exit_rates(F: Entries, V: Entries, names: Names) -> tuple[Entries, Entries]:

@@ -74,7 +74,7 @@ class Oracle:
         if not satisfied(self._conditions, point):
             raise NoValue("a rate takes another form at these values")
         system = self.names.system
-        p = np.array([v if isinstance(v := values.get(s), float) else point(s) for s in system.parameters])
+        p = np.array(point.floats(system.parameters))
         slopes = self.found.numeric.rate_derivatives(self.found.vector(point), p, system.infected)
         rows = abs(self._net).sum(axis=0) > 0  # what touches no infected compartment may be undefined
         slopes[~rows] = 0

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from sympy import Add, Expr, S, Symbol
 
@@ -13,6 +13,7 @@ from episym.algebra.linear import blocks, characteristic, solve
 from episym.algebra.readable import Writer
 from episym.algebra.shapes import gathered, shortest
 from episym.analysis.names import Names
+from episym.analysis.polish import polished
 from episym.analysis.reproduction.matrices import Entries, Matrices
 from episym.errors import NotDerived
 from episym.notation.text import listed
@@ -109,11 +110,11 @@ class Routes:
             matrix, write = [[field.of(entry) for entry in row] for row in entries], Writer(field)
             inverse = solve(matrix, [[field.of(S(int(x == y))) for y in block] for x in block])
             determinant = characteristic(matrix, field)[-1] * field.of(S(-1) ** len(block))
-            below = write(determinant)
+            below = polished(write(determinant), self.names)
             if size(below) > 5:
                 below = self.names.name(below, "D", f"the determinant of V on {listed(block)}")
             self._inverses[block] = {
-                (x, y): write(entry * determinant) / below if entry else S.Zero
+                (x, y): polished(write(entry * determinant), self.names) / below if entry else S.Zero
                 for x, row in zip(block, inverse)
                 for y, entry in zip(block, row)
             }
@@ -123,7 +124,7 @@ class Routes:
         """A chain of equal stages as one route: its durations are a geometric series."""
         first, n = run[0], len(run)
         ratio = run[1].probability / first.probability if n >= _CHAIN else None
-        if ratio is None or any(b.probability != a.probability * ratio for a, b in zip(run, run[1:])):
+        if ratio is None or any(b.probability != a.probability * ratio for a, b in pairwise(run)):
             return run
         if ratio == 1:
             return [replace(first, duration=n * first.duration)]

@@ -7,16 +7,17 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Pow, S, Symbol
 
 from episym.algebra.budget import size
 from episym.algebra.calculus import Partials
 from episym.algebra.gradient import gradient
 from episym.algebra.point import NoValue, Point
 from episym.algebra.readable import factored
-from episym.algebra.shapes import gathered
+from episym.algebra.shapes import gathered, shortest
 from episym.analysis.checking import agree, verify
 from episym.analysis.disease_free.numbers import Subsystem
+from episym.analysis.polish import polished
 from episym.analysis.reproduction.cycle import Cycle, at_given
 from episym.analysis.reproduction.matrices import Matrices
 from episym.analysis.reproduction.oracle import Case, Oracle, radius
@@ -33,7 +34,7 @@ class Indices:
     """Call with a parameter's name."""
 
     def __init__(self, cycle: Cycle, matrices: Matrices, oracle: Oracle) -> None:
-        self.component, self._uses = cycle.component, cycle.uses
+        self.component, self._uses, self._form = cycle.component, cycle.uses, cycle.form
         self.matrices, self.oracle, self.names = matrices, oracle, oracle.names
         self._gradients: dict[int, tuple[Point, dict[Symbol, Any]]] = {}
 
@@ -92,8 +93,9 @@ class Indices:
             closed = component.short is not None and given.get(component.short) is not None
             weighted = [(component.short, 1)] if closed else self._by_eigenvectors()
             slopes = gradient(given, weighted + self._through_state(weighted))
+            whole = given.precise(component.short) if closed else component.value
             values = {
-                p: float(given.precise(p) * slopes[p] / component.value) if given.precise(p) else 0.0
+                p: float(given.precise(p) * slopes[p] / whole) if given.precise(p) else 0.0
                 for p in self.names.system.parameters
                 if p in slopes
             }
@@ -134,10 +136,10 @@ class Indices:
         """Against a difference quotient along one direction that moves every parameter."""
         rng, given, step = random.Random(7), self.names.given, 1e-5
         direction = {p: rng.uniform(-1, 1) for p in self.names.system.parameters}
-        base = {p: given.get(p) for p in direction}
+        base = dict(zip(direction, np.nan_to_num(given.floats(direction), nan=1.0).tolist()))
         ends = []
         for side in (step, -step):
-            moved = {p: (1.0 if v is None else v) * (1 + side * direction[p]) for p, v in base.items()}
+            moved = {p: v * (1 + side * direction[p]) for p, v in base.items()}
             try:
                 ends.append(radius(*self.oracle.at(moved).on(self.component.compartments)))
             except NoValue:  # no neighbour to compare with, as where a formula is 0/0
@@ -164,10 +166,18 @@ class Indices:
                 return gathered(term * index(term) for term in expr.args) / (name or expr)
             return p * partials(expr)[p] / expr
 
-        formula = index(whole, own)
-        formula = min(
-            self._shortened(formula.xreplace({own: whole})), formula, key=lambda e: size(e, {own: 4})
-        )
+        if self._form.quadratic:  # implicit differentiation keeps the radical out of it
+            m, trace, minors = self._form.quadratic
+            shares: dict[Expr, list[Expr]] = {}
+            for x, slope in Partials({p, *through})(own**m * trace - minors).items():
+                shares.setdefault(index(x), []).append(x * slope)
+            top = gathered(share * shortest(Add(*terms)) for share, terms in shares.items())
+            formula = top / (m * own**m * (2 * own**m - trace))
+        else:
+            formula = index(whole, own)
+            options = self._shortened(formula.xreplace({own: whole})), formula
+            formula = min(options, key=lambda option: size(option, {own: 4}))
+        formula = polished(formula, names)
 
         def test(case: Case) -> bool | None:
             if id(case) not in self._gradients:
@@ -186,9 +196,8 @@ class Indices:
         names, options = self.names, []
         if expr.is_Atom or size(expr) > _MAX_FACTORED:
             return expr
-        plain = names.full_size(expr) <= _MAX_FACTORED and not any(
-            n.symbol.name[0] == "q" for n in names.where(expr)
-        )
+        powers = any(power.exp.is_Integer and power.exp > 2 for power in expr.atoms(Pow))  # as of stages
+        plain = names.full_size(expr) <= _MAX_FACTORED and not powers
         for form, known in [(expr, {})] + [(names.inline(expr), self._sums)] * plain:
             try:
                 options.append(factored(form, known, max_terms=150))
@@ -206,6 +215,8 @@ def of_largest(whole: Quantity, components: Sequence[Component], parameter: str)
     """The index of R0: that of the component that is largest at the given values."""
     if not components:
         return Quantity(reason="R0 is 0, so a relative change has no meaning")
+    if len(components) == 1 and whole.value == components[0].value:
+        return components[0].sensitivity[parameter]
     if whole.value is None and any(c.value is not None for c in components):
         return Quantity(reason=whole.reason)
     leaders = [

@@ -1,23 +1,25 @@
 """The value of one parameter at which R0 is 1."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
+from itertools import pairwise
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Expr, Pow, Symbol
 
-from episym.algebra.budget import tick
+from episym.algebra.budget import size, tick
 from episym.algebra.field import Field
 from episym.algebra.point import NoValue
 from episym.algebra.readable import Writer
 from episym.algebra.shapes import closed_roots
 from episym.analysis.checking import agree, verify
+from episym.analysis.polish import polished
 from episym.analysis.reproduction import Reproduction
 from episym.analysis.reproduction.cycle import Cycle
 from episym.analysis.reproduction.oracle import Case, radius, satisfied
 from episym.errors import NotDerived
-from episym.notation.text import listed, number, to_text
+from episym.notation.text import listed, number
 from episym.results.base import Quantity, written_out
 from episym.results.threshold import Threshold
 
@@ -28,13 +30,11 @@ _MAX_TERMS = 600
 
 
 def threshold(found: Reproduction, p: Symbol) -> Threshold:
-    entered = [cycle for cycle in found.cycles if p in cycle.uses()]
+    entered = [i for i, cycle in enumerate(found.cycles) if p in cycle.uses()]
     if not entered:
         return Threshold(parameter=p, reason=f"R0 does not depend on {p}")
     radii = _radii(found, p)
-    parts = [
-        _of_cycle(found, cycle, p, lambda v, i=found.cycles.index(cycle): radii(v)[i]) for cycle in entered
-    ]  # type: ignore[misc]
+    parts = [_of_cycle(found, found.cycles[i], p, partial(_pick, radii, i)) for i in entered]
     if len(found.cycles) == 1:
         return parts[0]
     crossings = [
@@ -53,6 +53,10 @@ def threshold(found: Reproduction, p: Symbol) -> Threshold:
     return Threshold(parameter=p, reason=reason, cycles=tuple(parts))
 
 
+def _pick(radii: Callable[[float], list[float]], i: int, value: float) -> float:
+    return radii(value)[i]
+
+
 def _plain(part: Threshold, value: float) -> Threshold:
     reason = "no closed form: it is one of several crossings"
     return Threshold(parameter=part.parameter, component=part.component, value=value, reason=reason)
@@ -61,9 +65,9 @@ def _plain(part: Threshold, value: float) -> Threshold:
 def _radii(found: Reproduction, p: Symbol) -> Callable[[float], list[float]]:
     """Every component as a function of p; nan where an assumption fails or a value is missing."""
     names, state = found.names, found.oracle.found
-    given = {q: names.given.get(q) for q in names.system.parameters}
-    missing = {q for q, value in given.items() if value is None and q != p}
-    base = {q: 1.0 if value is None else value for q, value in given.items()}
+    given = dict(zip(names.system.parameters, names.given.floats(names.system.parameters)))
+    missing = {q for q, value in given.items() if np.isnan(value) and q != p}
+    base = {q: 1.0 if np.isnan(value) else value for q, value in given.items()}
 
     @cache
     def radii(value: float) -> list[float]:
@@ -122,25 +126,48 @@ def _of_cycle(found: Reproduction, cycle: Cycle, p: Symbol, curve: Curve) -> Thr
 
 def _formulas(found: Reproduction, cycle: Cycle, p: Symbol) -> list[Quantity]:
     """Every solution in p of the equation that says 1 is an eigenvalue, each checked."""
-    names, state = found.names, found.oracle.found
-    if cycle.unity is None or not cycle.uses().isdisjoint(state.unsolved.values()):
+    names, state, unity = found.names, found.oracle.found, cycle.form.unity
+    if unity is None or not cycle.uses().isdisjoint(state.unsolved.values()):
         raise NotDerived(f"{cycle.component.name} has none")
-    if names.full_size(cycle.unity) > 1_500:
+    if names.full_size(unity) > 1_500:
         raise NotDerived(f"the formula for {cycle.component.name} is too long to solve")
     holding, where = {p}, []
-    for named in names.where(cycle.unity):
+    for named in names.where(unity):
         if named.short is not None and holding & named.short.free_symbols:
             holding.add(named.symbol)
             where.append(named)
-    equation = written_out(cycle.unity, where)
+    powers = {power.base for power in unity.atoms(Pow) if power.exp.is_Integer and abs(power.exp) > 3}
+    if not powers.isdisjoint(holding - {p}):
+        raise NotDerived(f"the equation for {p} is of high degree")
+    # With the names that are free of p kept, and with none: either can be shorter, or hide a cancellation.
+    sums = {symbol: expr for symbol, expr in names.sums().items() if not expr.has(p)}
+    forms = [(written_out(unity, where), {})] + [(names.inline(unity), sums)] * (
+        names.full_size(unity) < 150 and not powers
+    )
+    options, failure = [], NotDerived()
+    for equation, known in forms:
+        try:
+            roots = [polished(root, names) for root in _solved(equation, p, known) if root != 0]
+            for root in roots:
+                _check(found, cycle, p, root)
+            options.append(roots)
+        except NotDerived as error:
+            failure = error
+        if options and sum(map(size, options[0])) <= 12:
+            break
+    if not options:
+        raise failure
+    return [names.quantity(root) for root in min(options, key=lambda roots: sum(map(size, roots)))]
+
+
+def _solved(equation: Expr, p: Symbol, known: Mapping[Symbol, Expr]) -> list[Expr]:
+    rest, holding = (1 - equation).as_independent(p, as_Add=False)
+    base, power = holding.as_base_exp()
+    if base == p and power.is_Integer:  # a plain factor: the formula keeps its shape
+        return [(1 / rest if power > 0 else rest) ** (1 / abs(power))]
     field = Field([equation], _MAX_TERMS)
-    write, roots = Writer(field), []
-    for factor, _ in field.of(equation).top.factors()[1]:
-        if any(g.has(p) for g in factor.generators()):
-            roots += [root for root in closed_roots(factor, p, write) if root != 0]
-    for root in roots:
-        _check(found, cycle, p, root)
-    return [names.quantity(root) for root in roots]
+    factors = [f for f, _ in field.of(equation).top.factors()[1] if any(g.has(p) for g in f.generators())]
+    return [root for factor in factors for root in closed_roots(factor, p, Writer(field, known))]
 
 
 def _check(found: Reproduction, cycle: Cycle, p: Symbol, root: Expr) -> None:
@@ -149,7 +176,7 @@ def _check(found: Reproduction, cycle: Cycle, p: Symbol, root: Expr) -> None:
         F, V = moved.on(cycle.component.compartments)
         return agree(np.linalg.svd(F - V, compute_uv=False)[-1], 0, abs(F).max() + abs(V).max(), 1e-9)
 
-    verify(f"the threshold {to_text(root)[:40]}", found.oracle.cases(), test, needed=2)
+    verify(f"the threshold of {p}", found.oracle.cases(), test, needed=2)
 
 
 def _search(curve: Curve, now: float | None, low: float, high: float) -> Sequence[float]:
@@ -163,6 +190,6 @@ def _search(curve: Curve, now: float | None, low: float, high: float) -> Sequenc
     grid = sorted({float(np.clip((now or min(high, 1)) * 10.0**k, low, high)) for k in powers})
     return [
         brentq(gap, a, b, xtol=1e-300, rtol=1e-12)
-        for a, b in zip(grid, grid[1:])
+        for a, b in pairwise(grid)
         if gap(a) * gap(b) < 0 or not gap(a)
     ]

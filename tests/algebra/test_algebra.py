@@ -1,0 +1,89 @@
+"""The algebra against sympy's general algorithms, on seeded random expressions."""
+
+import random
+
+import pytest
+import sympy
+
+from episym.algebra.budget import TooLarge
+from episym.algebra.calculus import Partials
+from episym.algebra.field import Field
+from episym.algebra.gradient import gradient
+from episym.algebra.linear import characteristic
+from episym.algebra.point import NoValue, Point
+from episym.algebra.readable import factored
+from episym.algebra.signs import sign
+from episym.notation.text import to_text
+
+SYMBOLS = a, b, c, d = sympy.symbols("a b c d")
+AT = {a: sympy.Rational(3, 7), b: sympy.Rational(11, 5), c: sympy.Rational(2, 13), d: sympy.Rational(19, 3)}
+
+
+def expression(rng, depth, functions=False):
+    if depth == 0:
+        return rng.choice([*SYMBOLS, sympy.Integer(rng.randint(1, 3))])
+    x, y = expression(rng, depth - 1, functions), expression(rng, depth - 1, functions)
+    options = [x + y, x + y, x - y, x * y, x / (y if y.subs(AT) else a), x**2]
+    return rng.choice(options + [sympy.exp(-a * b) * x, sympy.sqrt(c + d) + y, a**b * x] * functions)
+
+
+@pytest.fixture(params=range(30))
+def rng(request):
+    return random.Random(request.param)
+
+
+def test_factoring_keeps_the_value(rng):
+    expr = expression(rng, 4, functions=True)
+    k = sympy.Symbol("k")
+    found = factored(expr, {k: a + b}).subs(k, a + b)
+    assert float(found.subs(AT)) == pytest.approx(float(expr.subs(AT)), rel=1e-9, abs=1e-12)
+
+
+def test_derivatives(rng):
+    expr = expression(rng, 3, functions=True)
+    symbolic, numeric = Partials(SYMBOLS)(expr), gradient(Point(AT), [(expr, 1)])
+    for x in SYMBOLS:
+        expected = pytest.approx(float(expr.diff(x).subs(AT)), rel=1e-9, abs=1e-12)
+        assert Point(AT)(symbolic.get(x, sympy.S.Zero)) == expected
+        assert float(numeric.get(x, 0)) == expected
+
+
+def test_a_sign_is_never_wrong(rng):
+    bounds = {a: (sympy.S.Zero, sympy.S.One)}
+    for _ in range(10):
+        expr = expression(rng, 2, functions=True)
+        if (claimed := sign(expr, bounds)) is not None:
+            for _ in range(10):
+                value = Point({x: 10 ** rng.uniform(-2, 0 if x == a else 2) for x in SYMBOLS}).precise(expr)
+                assert (value > 0) - (value < 0) == claimed
+
+
+def test_signs_by_hand():
+    bounds = {a: (sympy.S.Zero, sympy.S.One)}
+    assert sign(b + c - a * b, bounds) == 1
+    assert sign(b + c - a * b) is None
+    assert sign((a - b) ** 2) is None  # it can be zero
+    assert sign(sympy.sqrt((a - b) ** 2 + c) + a - b) == 1
+
+
+def test_characteristic_polynomial(rng):
+    n = rng.randint(1, 4)
+    matrix = sympy.Matrix(n, n, lambda *_: rng.choice([0, 1, *SYMBOLS]))
+    field = Field(SYMBOLS)
+    found = characteristic([[field.of(entry) for entry in row] for row in matrix.tolist()], field)
+    assert found == [field.of(coefficient) for coefficient in matrix.charpoly().all_coeffs()]
+
+
+def test_printed_text_means_the_same(rng):
+    expr = expression(rng, 4, functions=True)
+    names = {x.name: float(value) for x, value in AT.items()} | {"exp": sympy.exp, "sqrt": sympy.sqrt}
+    assert float(eval(to_text(expr, power="**"), names)) == pytest.approx(float(expr.subs(AT)), abs=1e-12)
+
+
+def test_budget_and_missing_values():
+    with pytest.raises(TooLarge):
+        factored((a + b + c + d + 1) ** 60 + 1)
+    with pytest.raises(NoValue, match="divides by zero"):
+        Point({a: 1, b: 1})(1 / (a - b))
+    with pytest.raises(NoValue, match="b has no value"):
+        Point({a: 1})(a + b)
