@@ -31,10 +31,12 @@ def build(spec: Spec) -> System:
     convert = Converter(Symbol(time))
     system = _declarations(spec, convert)
     rates = Rates(system)
-    written: Written = {Symbol(x): _terms(equation, convert) for x, equation in spec.equations.items()}
+    written: Written = {
+        convert.symbol(x): _terms(equation, convert) for x, equation in spec.equations.items()
+    }
     flows, choices = _flows(spec, convert)
     terms = [(flow.rate, flow.location) for flow in flows] + [t for ts in written.values() for t in ts]
-    found = [*system.diagnostics, *check_values(system, rates, terms)]
+    found = [*system.diagnostics, *check_values(system, rates, terms, convert.symbol)]
     if written:
         flows = recover(system, rates, written)
         choices = [None] * len(flows)
@@ -66,34 +68,36 @@ def build(spec: Spec) -> System:
 
 def _declarations(spec: Spec, convert: Converter) -> System:
     """All but the flows."""
-    definitions = {Symbol(d.name): convert(d.expr) for d in spec.definitions}
-    given = {Symbol(p.name): convert(p.value) for p in spec.parameters if p.value is not None}
+    definitions = {convert.symbol(d.name): convert(d.expr) for d in spec.definitions}
+    given = {convert.symbol(p.name): convert(p.value) for p in spec.parameters if p.value is not None}
     derived = {p: value for p, value in given.items() if not value.is_Rational and value.free_symbols}
     if derived:
         definitions = _ordered(definitions | derived)
         # An intervention needs a parameter to set, so that one keeps its value instead of its formula.
         for name in (name for change in spec.interventions for name in change.values):
-            if (p := Symbol(name)) in derived and Point({**definitions, **given}).get(p) is not None:
+            if (p := convert.symbol(name)) in derived and Point({**definitions, **given}).get(p) is not None:
                 while given[p].free_symbols:
                     given[p] = given[p].xreplace({**definitions, **given})
                 del derived[p], definitions[p]
     notes = []
     if derived:
-        first = next(p for p in spec.parameters if Symbol(p.name) in derived)
+        first = next(p for p in spec.parameters if convert.symbol(p.name) in derived)
         message = f"computed from other parameters, and so treated as definitions: {listed(derived)}"
         notes.append(Diagnostic("derived-parameter", message, "", first.location, "note"))
-    states, infected = tuple(Symbol(c.name) for c in spec.compartments), set(spec.infected or ())
+    states, infected = tuple(convert.symbol(c.name) for c in spec.compartments), set(spec.infected or ())
     system = System(
         spec=spec,
         time=convert.time,
         states=states,
-        parameters=tuple(symbol for p in spec.parameters if (symbol := Symbol(p.name)) not in derived),
+        parameters=tuple(
+            symbol for p in spec.parameters if (symbol := convert.symbol(p.name)) not in derived
+        ),
         values={p: value for p, value in given.items() if p not in derived},
         initial={},
         definitions=definitions,
         flows=(),
         infected=tuple(x for x in states if x.name in infected),
-        disease_free={Symbol(x): convert(equation.expr) for x, equation in spec.disease_free.items()},
+        disease_free={convert.symbol(x): convert(equation.expr) for x, equation in spec.disease_free.items()},
         diagnostics=(*spec.diagnostics, *notes),
     )
 
@@ -101,10 +105,14 @@ def _declarations(spec: Spec, convert: Converter) -> System:
         return expr if definitions.keys().isdisjoint(expr.free_symbols) else system.inline(expr)
 
     interventions = tuple(
-        Intervention(plain(convert(i.at)), {Symbol(name): plain(convert(v)) for name, v in i.values.items()})
+        Intervention(
+            plain(convert(i.at)), {convert.symbol(name): plain(convert(v)) for name, v in i.values.items()}
+        )
         for i in spec.interventions
     )
-    initial = {Symbol(c.name): plain(convert(c.initial)) for c in spec.compartments if c.initial is not None}
+    initial = {
+        convert.symbol(c.name): plain(convert(c.initial)) for c in spec.compartments if c.initial is not None
+    }
     return replace(system, initial=initial, interventions=interventions)
 
 
@@ -123,7 +131,7 @@ def _terms(equation: Equation, convert: Converter) -> list[tuple[Expr, Location 
 def _flows(spec: Spec, convert: Converter) -> tuple[list[Flow], list[bool | None]]:
     flows, choices = [], []
     for flow in spec.flows:
-        source, target = (None if end is None else Symbol(end) for end in (flow.source, flow.target))
+        source, target = (None if end is None else convert.symbol(end) for end in (flow.source, flow.target))
         rate = convert(flow.rate)
         if rate != 0:
             rate = product([*Mul.make_args(rate), source]) if flow.per_capita else rate
@@ -143,7 +151,7 @@ def _used(spec: Spec, convert: Converter) -> set[str]:
     for claim in spec.claims:
         for node in filter(None, [claim.expr, *claim.values.values()]):
             convert(node)
-    return set(convert.symbols)
+    return convert.used
 
 
 def _notes(system: System, rates: Rates) -> Iterator[Diagnostic]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container, Iterator
 
-from sympy import Add, Expr, Mul, S, Symbol
+from sympy import Mul, S, Symbol
 
 from episym.errors import Diagnostic
 from episym.model.infected import Transmission
@@ -103,20 +103,19 @@ def unused(system: System, used: Container[str]) -> Iterator[Diagnostic]:
     for kind, declared in kinds.items():
         taken = {d.family or d.name for d in declared if d.name in used or d.name in moving}
         idle = list({d.family or d.name: d for d in declared if (d.family or d.name) not in taken}.values())
-        if kind == "definition":  # a sum of compartments is something to plot
-            outputs = [d for d in idle if _is_sum(system, system.definitions[Symbol(d.name)])]
+        if kind == "definition":  # one without parameters, such as a total, is something to plot
+            outputs = [d for d in idle if _is_output(system, d.name)]
             idle = [d for d in idle if d not in outputs]
         if idle:
             hint = "remove it, or look for a term that has another name in its place"
             yield Diagnostic("unused-name", _not_used(kind, idle), hint, idle[0].location, "warning")
     if outputs:
-        yield Diagnostic("unused-name", _not_used("total", outputs), "", outputs[0].location, "note")
+        yield Diagnostic("unused-name", _not_used("definition", outputs), "", outputs[0].location, "note")
 
 
-def _is_sum(system: System, expr: Expr) -> bool:
-    return all(
-        term.is_Symbol and not system.uses(term).isdisjoint(system.states) for term in Add.make_args(expr)
-    )
+def _is_output(system: System, name: str) -> bool:
+    uses = system.uses(Symbol(name))
+    return bool(uses) and uses <= {*system.states, system.time}
 
 
 def _not_used(kind: str, idle: list[Declared]) -> str:

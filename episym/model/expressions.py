@@ -1,15 +1,12 @@
 """Expression trees as sympy expressions."""
 
 from collections.abc import Callable, Iterable
-from functools import cmp_to_key
 from typing import Any
 
 import sympy
-from sympy import Add, Basic, Expr, Mul, Piecewise, Pow, Rational, S, Symbol
+from sympy import Add, Expr, Mul, Piecewise, Pow, Rational, S, Symbol
 
 from episym.spec.tree import Builtin, Call, Name, Negative, Node, Number, Power, Product, Sum
-
-_CANONICAL = cmp_to_key(Basic.compare)  # the order in which sympy keeps arguments
 
 
 def _piecewise(*parts: Expr) -> Expr:
@@ -37,13 +34,37 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
+def _order(expr: Expr) -> tuple | None:
+    """Sorts as sympy does, for symbols, their reciprocals and products of those. None for the rest."""
+    if type(expr) is Symbol:
+        return 0, expr.name
+    if type(expr) is Pow:
+        base, exponent = expr.args
+        return (1, base.name) if exponent is S.NegativeOne and type(base) is Symbol else None
+    if type(expr) is Mul and None not in (keys := [_order(factor) for factor in expr.args]):
+        return 2, len(keys), keys
+    return None
+
+
+def _sorted(parts: list[Expr], keys: list[Any]) -> list[Expr]:
+    return [parts[i] for i in sorted(range(len(parts)), key=keys.__getitem__)]
+
+
 def product(factors: Iterable[Expr]) -> Expr:
-    """As Mul, but several times faster for distinct symbols and their reciprocals."""
+    """As Mul, but several times faster where nothing can combine. A contact matrix has 60,000 such."""
     factors = list(factors)
-    bases = {f.base if f.is_Pow and f.exp is S.NegativeOne else f for f in factors}
-    if len(bases) == len(factors) > 1 and all(base.is_Symbol for base in bases):
-        return Mul._from_args(sorted(factors, key=_CANONICAL), is_commutative=True)
+    keys = [_order(factor) for factor in factors]
+    if len({key[1] for key in keys if key and key[0] < 2}) == len(factors) > 1:
+        return Mul._from_args(_sorted(factors, keys), is_commutative=True)
     return Mul(*factors)
+
+
+def total(terms: list[Expr]) -> Expr:
+    """As Add, likewise."""
+    keys = [_order(term) for term in terms]
+    if len(set(terms)) == len(terms) > 1 and None not in keys:
+        return Add._from_args(_sorted(terms, keys), is_commutative=True)
+    return Add(*terms)
 
 
 class Converter:
@@ -51,13 +72,15 @@ class Converter:
 
     def __init__(self, time: Symbol) -> None:
         self.time = time
-        self.symbols: dict[str, Symbol] = {}  # every name met so far
+        self.used: set[str] = set()  # every name met so far
+        self._symbols: dict[str, Symbol] = {}
         self._reciprocals: dict[Expr, Expr] = {}
 
     def symbol(self, name: str) -> Symbol:
-        if name not in self.symbols:
-            self.symbols[name] = Symbol(name)
-        return self.symbols[name]
+        """Always the same object: sympy's own cache is small, and equal copies are slow to compare."""
+        if name not in self._symbols:
+            self._symbols[name] = Symbol(name)
+        return self._symbols[name]
 
     def _reciprocal(self, expr: Expr) -> Expr:
         if expr not in self._reciprocals:
@@ -67,6 +90,7 @@ class Converter:
     def __call__(self, node: Node) -> Expr:
         match node:
             case Name(name):
+                self.used.add(name)
                 return self.symbol(name)
             case Number(value):
                 return Rational(value.numerator, value.denominator)
@@ -76,7 +100,7 @@ class Converter:
                 above = [self(f.operand if isinstance(f, Negative) else f) for f in factors]
                 return product([*above, *(self._reciprocal(self(d)) for d in divisors), *signs])
             case Sum(terms):
-                return Add(*map(self, terms))
+                return total([self(term) for term in terms])
             case Negative(operand):
                 return -self(operand)
             case Power(base, exponent):

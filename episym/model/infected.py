@@ -156,5 +156,5 @@ class Transmission:
         deaths: dict[Symbol, set[Symbol]] = defaultdict(set)
         for flow in self.system.flows:
             if flow.target is None and self.rates.states(flow.rate) == {flow.source}:
-                deaths[flow.source] |= self.system.uses(flow.rate) - {flow.source}
+                deaths[flow.source] |= flow.rate.free_symbols - {flow.source}
         return deaths

@@ -196,9 +196,10 @@ class _Matcher:
             return [(end, term.expr if len(ends) == 1 else rate, term.location) for end, rate in ends]
         found = [item for part in term.parts for item in self._grouped(part)]
         ends = {end for end, _, _ in found}
-        if ends == {None} and not term.enters and any(f.is_Add for f in Mul.make_args(term.expr)):
-            if self.rates.states(term.expr) == {term.owner}:
-                return found  # each cause of death is a flow of its own
+        linear = any(self.rates.states(rate) == {term.owner} for _, rate, _ in found)
+        deaths = ends == {None} and not term.enters and linear
+        if deaths and any(factor.is_Add for factor in Mul.make_args(term.expr)):
+            return found  # each cause of death is a flow of its own
         return [(found[0][0], term.expr, term.location)] if len(ends) == 1 else found
 
     def _assembled(self) -> list[Flow]:

@@ -40,6 +40,8 @@ class Misprints:
             elif flow.source is not None:
                 self.onward[flow.source].add(flow.target)
         self.uses = Counter(self._per_capita(f) for flows in self.losses.values() for f in flows)
+        healthy = (f for x, flows in self.losses.items() if x not in self.infected for f in flows)
+        self.lost_contacts = list(filter(self._is_contact, healthy))
         self.susceptible = {f.source for f in self.transfers if f.new_infection and self._is_contact(f)}
 
     def _per_capita(self, flow: Flow) -> frozenset[Expr]:
@@ -73,7 +75,7 @@ class Misprints:
     def __iter__(self) -> Iterator[Diagnostic]:
         told: list[Flow] = []
         for gain in self.gains:
-            if loss := self._near_contact(gain) if self._is_contact(gain) else self._near_transfer(gain):
+            if loss := self._near_contact(gain) or self._near_transfer(gain):
                 told.append(loss)
                 line = f" (line {gain.location.line})" if gain.location and gain.location.line else ""
                 message = (
@@ -99,11 +101,11 @@ class Misprints:
         """An infection written in two ways: one factor is another, or is missing."""
         if gain.target not in self.infected:
             return None
-        for x in self.rates.sorted(self.rates.states(gain.rate) - self.infected):
-            for loss in filter(self._is_contact, self.losses[x]):
-                ours, theirs = _factors(loss), _factors(gain)
-                if max(len(ours - theirs), len(theirs - ours)) == 1 and not self._is_remainder(loss, gain):
-                    return loss
+        theirs = _factors(gain)
+        for loss in self.lost_contacts:
+            ours = _factors(loss)
+            if max(len(ours - theirs), len(theirs - ours)) == 1 and not self._is_remainder(loss, gain):
+                return loss
         return None
 
     def _is_remainder(self, loss: Flow, gain: Flow) -> bool:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from sympy import Add, Expr, Mul, S, Symbol, expand_mul
@@ -25,6 +26,8 @@ from episym.notation.text import listed, to_text
 from episym.spec import parse_expression
 from episym.spec.records import Parameter, Spec
 from episym.spec.tree import Node
+
+_MAX_TRIED = 12  # members of a population, for each to be tried as the one that is 1 less the others
 
 
 def proportion_names(spec: Spec) -> dict[Symbol, Symbol]:
@@ -73,7 +76,8 @@ class Scaling:
 def in_proportions(counts: System, rates: Rates, convert: Converter) -> System:
     scaling, spec = Scaling(counts), counts.spec
     names = scaling.names
-    flows = [scaled for flow in counts.flows for scaled in _scaled(flow, scaling)]
+    scaled = [_scaled(flow, scaling) for flow in counts.flows]
+    flows = [piece for pieces in scaled for piece in pieces]
     simplices = {total: tuple(names[x] for x in xs) for total, xs in scaling.members.items()}
     constant = set()
     for total, shares in simplices.items():
@@ -91,13 +95,19 @@ def in_proportions(counts: System, rates: Rates, convert: Converter) -> System:
         counts=counts,
     )
     varying = simplices.keys() - constant
+    stuck = []
+    for flow, pieces in zip(counts.flows, scaled):
+        left = set().union(*(system.uses(_cancelled(system, piece, varying).rate) for piece in pieces))
+        if totals := [total for total in simplices if total in left & varying]:
+            message = f"in proportions, the flow {shown(flow, rates)} still depends on {listed(totals)}"
+            message += ", which changes with time"
+            hint = (
+                "every flow must scale with its population, as b*N and beta*S*I/N do; or remove `proportions`"
+            )
+            stuck.append(Diagnostic("not-homogeneous", message, hint, flow.location))
+    if stuck:
+        raise SpecError(*stuck[:5])
     system = replace(system, flows=tuple(_cancelled(system, flow, varying) for flow in flows))
-    if stuck := [
-        f
-        for f in counts.flows
-        if any(system.uses(_cancelled(system, s, varying).rate) & varying for s in _scaled(f, scaling))
-    ]:
-        raise SpecError(*(_not_homogeneous(flow, rates, system, scaling, varying) for flow in stuck[:5]))
     # A total that never changes may stay in the rates, as a parameter.
     needed = frozenset().union(*(system.uses(flow.rate) for flow in system.flows))
     kept = [total for total in simplices if total in needed]
@@ -143,20 +153,18 @@ def _scaled(flow: Flow, scaling: Scaling) -> list[Flow]:
 def _growth(flows: list[Flow], shares: tuple[Symbol, ...], definitions: Mapping[Symbol, Expr]) -> Expr:
     """(dN/dt)/N, as short as the sum of the proportions being 1 can make it."""
     inside = set(shares)
-    net = Add(*(((f.target in inside) - (f.source in inside)) * f.rate for f in flows))
-    net = expand_mul(net)
-    written = net
-    for symbol, expr in reversed(list(definitions.items())):
-        written = written.xreplace({symbol: expr})
+    crossing = (f for f in flows if (f.target in inside) != (f.source in inside))
+    net = written = expand_mul(Add(*(f.rate if f.target in inside else -f.rate for f in crossing)))
+    while not definitions.keys().isdisjoint(written.free_symbols):
+        written = written.xreplace(definitions)
     forms = [net]
-    for x in shares[:20]:
-        rest = {x: 1 - Add(*(inside - {x}))}
+    for x in shares if len(shares) <= _MAX_TRIED else shares[:1]:
+        rest = {x: 1 - Add(*(y for y in shares if y != x))}
         forms += [expand_mul(form.xreplace(rest)) for form in dict.fromkeys([net, written])]
-    best = min(forms, key=lambda form: (len(form.free_symbols & inside), size(form)))
-    try:
-        return S.Zero if is_zero(forms[-1]) else best
-    except NotDerived:
-        return best
+    with suppress(NotDerived):
+        if is_zero(forms[-1]):
+            return S.Zero
+    return min(forms, key=lambda form: (len(form.free_symbols & inside), size(form)))
 
 
 def _diluted(
@@ -191,18 +199,6 @@ def _cancelled(system: System, flow: Flow, totals: set[Symbol]) -> Flow:
         return replace(flow, rate=factored(system.inline(flow.rate)))
     except NotDerived:
         return flow
-
-
-def _not_homogeneous(
-    flow: Flow, rates: Rates, system: System, scaling: Scaling, totals: set[Symbol]
-) -> Diagnostic:
-    left = frozenset().union(*(system.uses(scaled.rate) for scaled in _scaled(flow, scaling))) & totals
-    message = (
-        f"in proportions, the flow {shown(flow, rates)} still depends on {listed(sorted(map(str, left)))}, "
-        "which changes with time"
-    )
-    hint = "every flow must scale with its population, as b*N and beta*S*I/N do; or remove `proportions`"
-    return Diagnostic("not-homogeneous", message, hint, flow.location)
 
 
 def _initial(counts: System, scaling: Scaling, convert: Converter) -> dict[Symbol, Expr]:

@@ -69,15 +69,22 @@ class System:
         return {d.name: d for d in (*spec.compartments, *spec.parameters, *spec.definitions)}
 
     @cached_property
-    def _inlined(self) -> Mapping[Symbol, Expr]:
-        done: dict[Symbol, Expr] = {}
-        for symbol, expr in self.definitions.items():
-            done[symbol] = expr.xreplace(done)
-        return done
+    def _inlined(self) -> dict[Symbol, Expr]:
+        return {}  # filled as needed: writing out a large model's every definition takes seconds
 
     def inline(self, expr: Expr) -> Expr:
         """`expr` with every definition written out."""
-        return expr.xreplace(self._inlined)
+        done, definitions = self._inlined, self.definitions
+        stack = [symbol for symbol in expr.free_symbols if symbol in definitions]
+        while stack:
+            if (symbol := stack.pop()) not in done:
+                if waiting := [
+                    s for s in definitions[symbol].free_symbols if s in definitions and s not in done
+                ]:
+                    stack += [symbol, *waiting]
+                else:
+                    done[symbol] = definitions[symbol].xreplace(done)
+        return expr.xreplace(done)
 
     @cached_property
     def _uses(self) -> Mapping[Symbol, frozenset[Symbol]]:

@@ -1,6 +1,6 @@
 """Checks on the given values: division by zero, and bounds."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from sympy import Basic, Expr, Mul, S, Symbol, log
 
@@ -36,7 +36,7 @@ class _Hazards:
                 risky = part.is_Pow and not (part.exp.is_Integer and part.exp.p > 0)
                 if risky or isinstance(part, log) or (part.is_Atom and part in _UNDEFINED):
                     yield part, place
-                stack += [(argument, place) for argument in part.args]
+                stack += [(a, place) for a in part.args if not a.is_Symbol or a in self.definitions]
 
 
 def _divisor(part: Expr) -> Expr | None:
@@ -66,17 +66,17 @@ def _fails(point: Point, expr: Expr) -> bool:
     return False
 
 
-def check_values(system: System, rates: Rates, written: Terms) -> list[Diagnostic]:
+def check_values(
+    system: System, rates: Rates, written: Terms, symbol: Callable[[str], Symbol]
+) -> list[Diagnostic]:
     """Raise for what no state can evaluate, and return warnings. `written` holds the rates as typed."""
     given = Point({**system.definitions, **system.values})
     zeros = {p for p, value in system.values.items() if value is S.Zero}
     vanishes, hazards = rates.vanishing(zeros), _Hazards(system)
     errors, varying = [], []
-    subjects = [("a rate", expr, place) for expr, place in written]
-    for p in system.spec.parameters:
-        value = system.values.get(symbol := Symbol(p.name), symbol)
-        if not value.is_Rational:
-            subjects.insert(0, (f"the value of {p.name}", value, p.location))
+    values = [(p, system.values.get(s := symbol(p.name), s)) for p in system.spec.parameters]
+    subjects = [(f"the value of {p.name}", value, p.location) for p, value in values if not value.is_Rational]
+    subjects += [("a rate", expr, place) for expr, place in written]
     for what, expr, at in subjects:
         for part, place in hazards(expr, at):
             divisor = _divisor(part)
@@ -109,16 +109,14 @@ def check_values(system: System, rates: Rates, written: Terms) -> list[Diagnosti
             message = f"a rate divides by {to_text(divisor)}, which is 0 at the initial values"
             hint = "a simulation needs other initial values"
             warnings.append(Diagnostic("division-by-zero", message, hint, place, "warning"))
-    outside = [found for p in system.spec.parameters if (found := _outside(system, p, given))]
+    outside = [found for p, value in values if (found := _outside(p, value, given))]
     return [*warnings[:10], *(outside or [*_negative(rates, given, written)])[:10]]
 
 
-def _outside(system: System, p: Parameter, given: Point) -> Diagnostic | None:
-    symbol = Symbol(p.name)
-    exact = system.values.get(symbol, symbol)
-    value = (
-        exact.p / exact.q if exact.is_Rational and max(abs(exact.p), exact.q) < 1e300 else given.get(exact)
-    )
+def _outside(p: Parameter, exact: Expr, given: Point) -> Diagnostic | None:
+    if exact.is_Rational and exact.p >= 0 and p.min is p.max is p.range is None:
+        return None
+    value = given.get(exact)
     if value is None:
         return None
     said = f"{p.name} = {number(value)} is"

@@ -15,7 +15,7 @@ def _from_equations(equations, definitions=None, values=None, **keys):
     words = re.findall(r"[A-Za-z]\w*", " ".join([*equations.values(), *definitions.values()]))
     parameters = {w: 0.3 for w in words if w not in {*equations, *definitions, *FUNCTIONS}} | (values or {})
     rest = {"compartments": dict.fromkeys(equations, 1), "parameters": parameters, "definitions": definitions}
-    lines = ["equations:", *(f"  {x}: {rhs}" for x, rhs in equations.items())]
+    lines = ["equations:", *(f"  {x}: '{rhs}'" for x, rhs in equations.items())]
     lines += [f"{key}: {json.dumps(value)}" for key, value in (rest | keys).items() if value]
     return build(parse_spec("\n".join(lines)))
 

@@ -15,7 +15,7 @@ from episym.algebra.field import is_zero
 from episym.algebra.point import NoValue, Point
 from episym.algebra.signs import Bounds
 from episym.analysis.claims.readings import Case, Reading
-from episym.analysis.claims.threshold import gap_of_root, power_of, same_side, same_threshold
+from episym.analysis.claims.threshold import Sides, power_of
 from episym.analysis.names import COMPARE
 from episym.errors import NotDerived
 from episym.results.base import Quantity, written_out
@@ -139,7 +139,7 @@ class Comparison:
     def same_threshold(self) -> str | None:
         at = Point({**next(self.points(), ({},))[0], **self._given.values})
         try:
-            return same_threshold(self.claimed, self.actual, self.bounds, at)
+            return Sides([self.claimed, self.actual], self.bounds, at).same(self.claimed, self.actual)
         except NotDerived:
             return None
 
@@ -168,9 +168,10 @@ def same_threshold_as_root(case: Case, number: Quantity, claimed: Expr, fixed: S
         return None
     state = case.derivation.disease_free.state
     try:
-        sides = [Comparison(case, Reading(c, state), claimed, fixed) for c in polynomial.coefficients]
-        bounds = {s: bound for side in sides for s, bound in side.bounds.items()}
-        theirs = gap_of_root([side.actual for side in sides], bounds)
-        return same_side(sides[0].claimed, None, theirs, bounds, Point(case.system.values))
+        parts = [Comparison(case, Reading(c, state), claimed, fixed) for c in polynomial.coefficients]
+        bounds = {s: bound for part in parts for s, bound in part.bounds.items()}
+        claimed, coefficients = parts[0].claimed, [part.actual for part in parts]
+        sides = Sides([claimed, *coefficients], bounds, Point(case.system.values))
+        return sides.by_gap(claimed, sides.gap_of_root(coefficients))
     except NotDerived:
         return None

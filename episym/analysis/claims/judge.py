@@ -162,13 +162,15 @@ class Judge:
         if verdict.claim.kind == "r0":
             if (why := comparison.same_threshold()) is not None:
                 return _same_threshold(verdict, why)
-            if comparison.crossing():
+            witness = comparison.witness(lambda found: found.straddles, 200) or witness
+            if not witness.straddles and comparison.crossing():
                 why = "the formula differs, yet was 1 at each sampled point where the true one is"
                 why += f", but that they share their threshold is not proved; {_right(verdict)}"
                 return replace(verdict, status="undecided", explanation=why)
-            witness = comparison.witness(lambda found: found.straddles, 200) or witness
         clear = comparison.witness(lambda found: not agree(found.claimed, found.actual, tolerance=1e-4))
-        return _failed(verdict, witness if witness.straddles or clear is None else clear)
+        return _failed(
+            verdict, witness if clear is None or (witness.straddles and verdict.claim.kind == "r0") else clear
+        )
 
     def _cases(self) -> Iterator[Case]:
         """This one, and then the model at other seeded values."""

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import lcm
 
-from sympy import Add, Expr, Max, Mul, Rational, S
+from sympy import Add, Expr, Max, Mul, Pow, Rational, S
 
 from episym.algebra.field import Field, is_zero
 from episym.algebra.point import Point
-from episym.algebra.readable import factored
 from episym.algebra.signs import Bounds, sign
 from episym.notation.text import listed, to_text
 
@@ -46,63 +45,75 @@ def power_of(claimed: Expr, actual: Expr) -> Rational | None:
     return None
 
 
-def gap_of_root(coefficients: Sequence[Expr], bounds: Bounds) -> Expr | None:
-    """With one change of sign a polynomial has one positive root, which passes 1 as P(1) turns negative."""
-    rest = [c / coefficients[0] for c in coefficients[1:]]
-    return -1 - Add(*rest) if all(sign(factored(c), bounds) in (0, -1) for c in rest) else None
+class Sides:
+    """Compares sides of 1. Each answer is a reason, with {name} for the true number's name, or None.
 
-
-def gap(expr: Expr, bounds: Bounds) -> Expr | None:
-    """Something free of the outer roots that has the sign of expr - 1."""
-    base, _ = _rooted(expr)
-    field = Field([base])
-    roots = [g for g in field.generators if g.is_Pow and g.exp == S.Half]
-    if len(roots) == 1 and (value := field.of(base)).degree(root := roots[0]) == 1:
-        # u + v*sqrt(w) solves x^2 - 2*u*x + u^2 - v^2*w = 0.
-        parts = (part / value.bottom for part in value.coefficients(root))
-        u, v = (field.expanded(r.numerator) / field.expanded(r.denominator) for r in parts)
-        if not (u + v).has(root) and sign(v, bounds) == 1:
-            return gap_of_root([S.One, -2 * u, u**2 - v**2 * root.base], bounds)
-    return base - 1
-
-
-def same_side(
-    claimed: Expr, actual: Expr | None, theirs: Expr | None, bounds: Bounds, at: Point
-) -> str | None:
-    """Why `claimed` passes 1 exactly when the true number does, or None. `theirs` is that one's gap.
-
-    The text has {name} for the true number's name.
+    A divisor such as gamma - sigma has to keep its sign for a formula to mean anything. It is taken to
+    have the sign that it has at `at`, and the reason then says so.
     """
-    if actual is not None and (power := power_of(claimed, actual)) is not None:
-        return "it is " + power_name(power, "{name}")
-    if theirs is None or (ours := gap(claimed, bounds)) is None or is_zero(theirs):
-        return None
-    field = Field([ours, theirs])
-    ratio = field.of(ours) / field.of(theirs)
-    constant, factors = ratio.factors()
-    # A denominator such as gamma - sigma has to be positive for either formula to mean anything.
-    below = [f for e in (ours, theirs) for f, power in field.of(e).factors()[1] if power < 0]
-    total, provisos = sign(constant), []
-    for factor, power in factors:
-        part = field.expanded(factor.numerator)
-        found = sign(part, bounds) if power % 2 else 1
-        if found is None and factor in below and (value := at.get(part)):
-            found = 1 if value > 0 else -1
-            provisos.append(f"{to_text(found * part)} > 0")
-        if not found or not total:
+
+    def __init__(self, exprs: Iterable[Expr], bounds: Bounds, at: Point) -> None:
+        self.bounds, self.at = bounds, at
+        powers = (power for expr in exprs for power in expr.atoms(Pow))
+        self.divisors = [p.base for p in powers if p.base.is_Add and p.exp.is_negative]
+        self.provisos: set[str] = set()
+
+    def _sign(self, expr: Expr) -> int | None:
+        field = Field([expr, *self.divisors])
+        if not field.of(expr):
+            return 0
+        constant, factors = field.of(expr).factors()
+        steady = [factor for divisor in self.divisors for factor, _ in field.of(divisor).factors()[1]]
+        total = sign(constant)
+        for factor, power in factors:
+            part = field.expanded(factor.numerator)
+            found = sign(part, self.bounds) if power % 2 else 1
+            if found is None and factor in steady and (value := self.at.get(part)):
+                found = 1 if value > 0 else -1
+                self.provisos.add(f"{to_text(found * part)} > 0")
+            if not found or not total:
+                return None
+            total *= found
+        return total
+
+    def gap_of_root(self, coefficients: Sequence[Expr]) -> Expr | None:
+        """With one change of sign a polynomial has one positive root, which passes 1 as P(1) turns negative."""
+        rest = [c / coefficients[0] for c in coefficients[1:]]
+        return -1 - Add(*rest) if all(self._sign(c) in (0, -1) for c in rest) else None
+
+    def gap(self, expr: Expr) -> Expr | None:
+        """Something free of the outer roots that has the sign of expr - 1."""
+        base, _ = _rooted(expr)
+        field = Field([base])
+        roots = [g for g in field.generators if g.is_Pow and g.exp == S.Half]
+        if len(roots) == 1 and (value := field.of(base)).degree(root := roots[0]) == 1:
+            # u + v*sqrt(w) solves x^2 - 2*u*x + u^2 - v^2*w = 0.
+            parts = (part / value.bottom for part in value.coefficients(root))
+            u, v = (field.expanded(r.numerator) / field.expanded(r.denominator) for r in parts)
+            if not (u + v).has(root) and self._sign(v) == 1:
+                return self.gap_of_root([S.One, -2 * u, u**2 - v**2 * root.base])
+        return base - 1
+
+    def by_gap(self, claimed: Expr, theirs: Expr | None) -> str | None:
+        if theirs is None or is_zero(theirs) or (ours := self.gap(claimed)) is None:
             return None
-        total *= found
-    where = f" wherever {listed(provisos)}" if provisos else ""
-    reason = f"its excess over 1 and that of {{name}} differ by a factor that is positive{where}"
-    return reason + ", as with another split" if total == 1 else None
+        if self._sign(ours / theirs) != 1:
+            return None
+        where = f" wherever {listed(sorted(self.provisos))}" if self.provisos else ""
+        return f"it is on the same side of 1 by exact algebra{where}, as the number of another split is"
 
+    def _same(self, claimed: Expr, actual: Expr) -> str | None:
+        if (power := power_of(claimed, actual)) is not None:
+            return "it is " + power_name(power, "{name}")
+        return self.by_gap(claimed, self.gap(actual))
 
-def same_threshold(claimed: Expr, actual: Expr, bounds: Bounds, at: Point) -> str | None:
-    """As `same_side`. Two maxima have the same threshold when their parts do, in pairs."""
-    ours, theirs = (e.args if isinstance(e, Max) else (e,) for e in (claimed, actual))
-    reasons = [[same_side(a, b, gap(b, bounds), bounds, at) for b in theirs] for a in ours]
-    if not all(map(any, reasons)) or not all(map(any, zip(*reasons))):
-        return None
-    return (
-        reasons[0][0] if len(ours) == len(theirs) == 1 else "its parts pass 1 exactly when those of {name} do"
-    )
+    def same(self, claimed: Expr, actual: Expr) -> str | None:
+        """Two maxima have the same threshold when their parts do, in pairs."""
+        ours, theirs = (e.args if isinstance(e, Max) else (e,) for e in (claimed, actual))
+        reasons = [[self._same(a, b) for b in theirs] for a in ours]
+        if not all(map(any, reasons)) or not all(map(any, zip(*reasons))):
+            return None
+        if len(ours) == len(theirs) == 1:
+            return reasons[0][0]
+        where = f", wherever {listed(sorted(self.provisos))}" if self.provisos else ""
+        return "its parts pass 1 exactly when those of {name} do" + where
