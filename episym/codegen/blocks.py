@@ -64,11 +64,11 @@ class Steps:
         self._taken = {*taken, *(symbol.name for symbol in known)}
         self._named: dict[Expr, Symbol] = {}
 
-    def name(self, expr: Expr, wish: str) -> Expr:
-        """A symbol for `expr`: the same one as before, if it has one. Atoms stay as they are."""
+    def name(self, expr: Expr, wish: str, shared: bool = True) -> Expr:
+        """A symbol for `expr`: if `shared`, the one that it has already. Atoms stay as they are."""
         if expr.is_Atom or (-expr).is_Atom:
             return expr
-        if expr not in self._named:
+        if not shared or expr not in self._named:
             names = (f"{wish}_{i}" if i > 1 else wish for i in count(1))
             symbol = Symbol(next(name for name in names if name not in self._taken))
             self._taken.add(symbol.name)

@@ -156,7 +156,8 @@ def _lambdas(shape: Shape) -> tuple[str, str]:
 
     formula = built(shape)
     # A tie in a max or min goes to what varies with the state.
-    slopes = {kind: Partials({x for x in varies if varies[x] == kind})(formula) for kind in (False, True)}
+    smooth = formula if isinstance(formula, Expr) else S.Zero  # a test has no slope
+    slopes = {kind: Partials({x for x in varies if varies[x] == kind})(smooth) for kind in (False, True)}
     write = Printer(ARRAYS, {slot: slot.name for slot in varies})
     start = f"lambda {', '.join(map(write, varies))}:"
     codes = ", ".join(write(slopes[kind].get(slot, S.Zero)) for slot, kind in varies.items())

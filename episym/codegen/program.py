@@ -56,7 +56,9 @@ class Program:
                 terms[source].append(-rate)
             if target is not None:
                 terms[target].append(rate)
-        return steps, [Add(*terms[x], -steps.name(Add(*exits[x]), f"exit_{x.name}") * x) for x in terms]
+        for x, rates in exits.items():
+            terms[x].append(-steps.name(Add(*rates), f"exit_{x.name}", shared=False) * x)
+        return steps, [Add(*parts) for parts in terms.values()]
 
     @cached_property
     def rhs(self) -> Block:

@@ -10,11 +10,10 @@ from sympy import Add, Basic, Expr, Rel, S, Symbol
 from episym.analysis.derivation import Derivation
 from episym.analysis.disease_free.numbers import pivots
 from episym.codegen.blocks import Block, Steps
-from episym.errors import NotDerived
 from episym.model.system import System
 from episym.results.base import Condition, Named, Quantity
 from episym.results.structure import ConservationLaw
-from episym.results.threshold import Assumption, Component
+from episym.results.threshold import Component
 
 _NOTHING = Block((), ())
 _OPPOSITE = {">": "<=", ">=": "<", "<": ">=", "<=": ">"}
@@ -141,14 +140,14 @@ def _substituted(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
 
 
 def reproduction(derivation: Derivation) -> Reproduction:
-    r0, found, system = derivation.r0, derivation._found, derivation.system
-    if r0.F is None or isinstance(found, NotDerived):
+    r0, found, system = derivation.r0, derivation.context.found, derivation.system
+    if r0.F is None or found is None:
         return Reproduction(r0.reason)
     if not any(flow.new_infection for flow in system.flows):
         return Reproduction("no flow is a new infection")
     formulas = _Formulas(system, found.support.laws)
     place = {x: i for i, x in enumerate(system.infected)}
-    decided = all(_is_decided(a) for a in r0.assumptions if a is not found.stable)
+    decided = all(a.complete for a in r0.assumptions if a is not found.stable)
     cycles = tuple(
         Cycle(c.name, tuple(place[x] for x in c.compartments), formulas.checked(c) if decided else None)
         for c in r0.components
@@ -164,7 +163,7 @@ def reproduction(derivation: Derivation) -> Reproduction:
     else:
         formulas.learn(found.names.where(*found.state.values()))
         values = [found.state[x] for x in system.states]
-    if not found.unsolved and _is_decided(found.stable):
+    if not found.unsolved and found.stable.complete:
         equations = {}
     own = {condition for component in r0.components for condition in component.conditions}
     others = [c for a in r0.assumptions for c in a.conditions if c not in own]
@@ -178,17 +177,8 @@ def reproduction(derivation: Derivation) -> Reproduction:
         live=tuple(i for i, x in enumerate(system.states) if x in equations),
         equations=formulas.steps.block(equations.values()),
         laws=tuple(x in targets for x in equations),
-        totals=formulas.steps.block(side for law in fixed for side in (_counted(law), law.total)),
+        totals=formulas.steps.block(side for law in fixed for side in (_sum(law.counted), law.total)),
     )
-
-
-def _is_decided(assumption: Assumption) -> bool:
-    """Whether its conditions tell, for any parameters, if it holds."""
-    return getattr(assumption, "complete", assumption.always or bool(assumption.conditions))
-
-
-def _counted(law: ConservationLaw) -> Expr:
-    return _sum(law.counted) if getattr(law, "counted", None) else law.initial or S.NaN
 
 
 def _sum(weights: Mapping[Symbol, Expr]) -> Expr:
@@ -200,7 +190,7 @@ class _Formulas:
 
     def __init__(self, system: System, laws: Iterable[ConservationLaw]) -> None:
         self.system = system
-        totals = {law.named.symbol: _counted(law) for law in laws if law.named}
+        totals = {law.named.symbol: _sum(law.counted) for law in laws if law.named}
         self.steps = Steps({**system.definitions, **totals}, ())
 
     def learn(self, where: Iterable[Named]) -> None:

@@ -42,12 +42,15 @@ def solver(
     rhs = kernel().address("lsoda_rhs")
     jacobian = kernel().address("lsoda_jacobian") if has_jacobian else 0
 
-    def solve(times: NDArray, y: NDArray, constants: Any, *settings: float) -> NDArray | None:
+    def solve(
+        times: NDArray, y: NDArray, constants: Any, rtol: float, atol: Any, *limits: float
+    ) -> NDArray | None:
         count, size, data = len(times), len(y), pack(constants)
-        table = np.empty(count * (1 + size))
-        table[:count], table[count : count + size] = times, y
-        done = drive(rhs, jacobian, data.ctypes.data, table.ctypes.data, count, size, *settings)
-        return table[count:].reshape(count, size) if done else None
+        table = np.empty(count + size + count * size)
+        run = table[count + size :].reshape(count, size)
+        table[:count], table[count : count + size], run[0] = times, atol, y
+        done = drive(rhs, jacobian, data.ctypes.data, table.ctypes.data, count, size, rtol, *limits)
+        return run if done else None
 
     return solve
 
@@ -68,14 +71,14 @@ def _through_bridge(rhs: int, pack: Callable[[Any], NDArray]) -> Solve:
     bridge, method = import_module("CyRK.nb.numba_solver"), int(import_module("CyRK").ODEMethod.LSODA)
 
     def solve(
-        times: NDArray, y: NDArray, constants: Any, rtol: float, atol: float, max_step: float, max_steps: int
+        times: NDArray, y: NDArray, constants: Any, rtol: float, atol: Any, max_step: float, max_steps: int
     ) -> NDArray | None:
         moments, rows = np.unique(times, return_inverse=True)
-        y, data, tolerances = np.array(y), pack(constants), np.array([rtol, atol])
+        y, data, tolerances = np.array(y), pack(constants), np.append(rtol, np.broadcast_to(atol, len(y)))
         result = bridge.c_numba_cysolve_ivp(
             *(rhs, times[0], times[-1], y.ctypes.data, len(y), method, len(moments), 0),
             *(data.ctypes.data, data.nbytes, max_steps, 2000, False, moments.ctypes.data, len(moments)),
-            *(None, None, 0, tolerances.ctypes.data, 1, tolerances[1:].ctypes.data, 1),
+            *(None, None, 0, tolerances.ctypes.data, 1, tolerances[1:].ctypes.data, len(y)),
             *(max_step or np.inf, 0.0, False),
         )
         try:
