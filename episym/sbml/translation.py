@@ -28,6 +28,7 @@ class Translation:
         self.reactions = list(read_reactions(variables))
         roots = [node for r in self.reactions for node in (r.rate, *(change.scale for change in r.changes))]
         roots += [node for id in self.states for node in (Name(id), variables[id].rate) if node]
+        roots += [Name(id) for id, variable in variables.items() if self.native and variable.switched]
         needed = self._with_events(roots)
         self.interventions = interventions(variables, needed)
         roots += [node for i in self.interventions for node in (i.at, *i.values.values())]
