@@ -7,7 +7,7 @@ cannot be used is left out, which only makes the parametrised set larger.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +18,7 @@ from episym.algebra.budget import TooLarge
 from episym.algebra.field import Field, Ratio
 from episym.algebra.signs import coefficient_sign
 
-_MAX_CONSTRAINT = 1_500  # terms: a longer one is neither factored nor solved
+_MAX_CONSTRAINT = 300  # terms: a longer one is neither factored nor solved
 _MAX_DEPTH = 6
 
 
@@ -33,7 +33,7 @@ class Move:
 
 Used = set[Move]
 Constraint = tuple[Ratio, Any]  # an expression, and its source
-Cost = Callable[[Expr, Ratio, Ratio], tuple]  # of solving slope * variable + rest = 0
+Cost = Callable[[Expr, Ratio, Ratio], tuple]  # of solving slope * variable + rest = 0; empty forbids it
 
 
 class Fuel:
@@ -120,11 +120,21 @@ class Chart:
             core = core * factor if found is None else core if found > 0 else -core
         return core if unknown <= 1 else None
 
-    def _linear(self, core: Ratio) -> Iterator[tuple[Expr, Ratio, Ratio]]:
-        for z in core.generators():
-            if z.is_Symbol and z not in self.frozen and z not in self.unsigned and core.degree(z) == 1:
+    def _ways(self, core: Ratio | None) -> list[tuple[Expr, Ratio, Ratio]]:
+        """Each variable that `core` is linear in, with the slope and the rest, cheapest first."""
+        ways = []
+        for z in core.generators() if core else ():
+            if (
+                core
+                and z.is_Symbol
+                and z not in self.frozen
+                and z not in self.unsigned
+                and core.degree(z) == 1
+            ):
                 rest, slope = core.coefficients(z)
-                yield z, slope, rest
+                if cost := self.cost(z, slope, rest):
+                    ways.append((cost, (z, slope, rest)))
+        return [way for _, way in sorted(ways, key=lambda pair: pair[0])]
 
     def _opposite(self, slope: Ratio, rest: Ratio, used: Used) -> int | None:
         """The sign of `slope`, if `rest` has the other one."""
@@ -148,8 +158,7 @@ class Chart:
                     continue
                 still.append(equation)
                 if id(now) not in seen:
-                    core = self._core(now, used, odd=False)
-                    ways = sorted(self._linear(core), key=lambda way: self.cost(*way)) if core else []
+                    ways = self._ways(self._core(now, used, odd=False))
                     seen[id(now)] = next((w for w in ways if self._opposite(*w[1:], used)), None), used
                 way, used = seen[id(now)]
                 if way:
@@ -174,8 +183,7 @@ class Chart:
     def _equate(self, ratio: Ratio, source: Any, used: Used, depth: int, keep: Expr | None = None) -> bool:
         if not (ratio := self.apply(ratio, used)):
             return True
-        core = self._core(ratio, used, odd=False)
-        ways = sorted(self._linear(core), key=lambda way: self.cost(*way)) if core else []
+        ways = self._ways(self._core(ratio, used, odd=False))
         for z, slope, rest in ways:
             if self._opposite(slope, rest, used) and z != keep:
                 self._move(z, -rest / slope, source, used, keep)
@@ -196,7 +204,7 @@ class Chart:
             return True
         if depth > _MAX_DEPTH or not ratio or (core := self._core(ratio, used, odd=True)) is None:
             return False
-        ways = sorted(self._linear(core), key=lambda way: self.cost(*way))
+        ways = self._ways(core)
         for z, slope, rest in ways:
             if rising := self._opposite(slope, rest, used):
                 slack = self._slack()
@@ -221,6 +229,12 @@ def by_sign(polynomial: Ratio) -> tuple[Ratio, Ratio]:
     field = polynomial.field
     gains = field.ratio(field.context.from_dict({m: c for m, c in polynomial.numerator.terms() if c > 0}))
     return gains, gains - polynomial
+
+
+def in_sums(polynomial: Ratio) -> tuple[Expr, ...]:
+    """The generators that are left once the common monomial is taken out."""
+    poly = polynomial.numerator
+    return polynomial.field.ratio(poly / poly.term_content()).generators() if polynomial else ()
 
 
 def closure(used: Iterable[Move]) -> Used:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from sympy import Symbol
 
-from episym.results.base import Condition, Matrix, Polynomial, Quantity, Step
+from episym.results.base import Condition, Matrix, Polynomial, Proof, Quantity, Step
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Factor:
     conditions: tuple[Condition, ...] = ()
     stable: bool | None = None  # at the given values
     reason: str | None = None
+    proof: Proof | None = None  # that it is stable, where its degree is too high for conditions to be listed
 
 
 @dataclass(frozen=True, kw_only=True)

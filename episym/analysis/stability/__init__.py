@@ -16,7 +16,7 @@ from episym.results.stability import Bifurcation, Stability
 
 __all__ = ["bifurcations", "stability"]
 
-_MAX_DISEASE_FREE, _MAX_ENDEMIC = 80, 24  # compartments
+_MAX_DISEASE_FREE, _MAX_ENDEMIC = 80, 40  # compartments
 _MAX_CYCLES = 12
 _SECONDS = 20  # for one equilibrium; only a backstop to the budgets by size
 

@@ -1,5 +1,6 @@
 """The direction of the bifurcation where one cycle's reproduction number crosses 1."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -8,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, Mul, Pow, S, Symbol
 
 from episym.algebra.point import NoValue
 from episym.analysis.checking import Sample, agree, verify
@@ -38,34 +39,30 @@ def _choices(site: Site, component: Component) -> Iterator[Choice]:
         shorts = (named.short for named in names.where(*exprs) if named.short is not None)
         return set().union(*(expr.free_symbols for expr in (*exprs, *shorts)))
 
-    new = {cell: parameters(e) for cell, e in context.r0.F.entries.items()} if context.r0.F else {}
+    F, V = (matrix.entries if matrix else {} for matrix in (context.r0.F, context.r0.V))
+    new = {cell: parameters(entry) for cell, entry in F.items()}
     own = {cell: found for cell, found in new.items() if members.issuperset(cell)}
     counts = Counter(p for found in own.values() for p in found)
     shared = set().union(*(found for (x, y), found in new.items() if x not in members and y not in members))
     elsewhere = set().union(*(system.uses(flow.rate) for flow in system.flows if not flow.new_infection))
     elsewhere |= parameters(*(site.state[x] for x in system.states))
-    moves = (
-        parameters(*(e for cell, e in context.r0.V.entries.items() if members.issuperset(cell)))
-        if context.r0.V
-        else set()
-    )
+    moves = parameters(*(entry for cell, entry in V.items() if members.issuperset(cell)))
+    terms = (term for cell in own for term in Add.make_args(F[cell]))
+    scales = parameters(*(f for term in terms for f in Mul.make_args(term) if f.is_Symbol))
+    number = S.One if component.short is None else component.short**component.power
+    squared = {power.base for power in number.atoms(Pow) if power.exp.is_Integer and power.exp > 1}
 
     def rank(p: Symbol) -> tuple:
         declared = system.declared.get(p.name)
-        words = f"{p.name} {declared.description if declared else ''}".lower()
-        likely = [word not in words for word in ("beta", "β", "transmission", "contact")]
-        return (
-            p not in counts,
-            p in elsewhere,
-            all(likely),
-            p in system.bounds,
-            p in shared,
-            -counts[p],
-            likely,
-        )
+        beta = p.name.lower().startswith(("beta", "β"))
+        described = bool(declared and re.search("transmi|contact|infecti", declared.description.lower()))
+        wanted = p in counts, p not in elsewhere, p in scales, p not in squared, beta, counts[p], described
+        return *wanted, p not in system.bounds, p not in shared
 
     for p in sorted(
-        (p for p in system.parameters if (p in counts or p in moves) and p not in site.pinned), key=rank
+        (p for p in system.parameters if (p in counts or p in moves) and p not in site.pinned),
+        key=rank,
+        reverse=True,
     ):
         target, source = next((cell for cell, found in own.items() if p in found), next(iter(own)))
         yield Choice(block, p, source, target)
@@ -247,7 +244,7 @@ def _with_proof(found: Coefficients, names: Names, result: Bifurcation, short: E
     a = names.fresh("a", "a_c")
     found.names.add(a, None, "the coefficient a")
     names.add(a, short, "the coefficient a", value=result.a.value)
-    side, proof, facts = found.sign(a)
+    side, proof, facts = found.sign(a, short)
     condition = names.condition(a, ">", 0)
     if side is None and (sides := found.backward()):
         left, right, facts = sides

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 from sympy import Add, Expr, S, Symbol
 
@@ -163,11 +164,11 @@ class Coefficients:
             named = self.substituted(self._inside(expr), entries)
             forms += [] if expr == self.star else [named]
             forms += [self.substituted(named, self.closed)] if self.star in self.closed else []
-            forms += [flat for form in forms if len(flat := self.prover.written_out(form)) < len(form)]
+            forms += [flat for form in forms if (flat := self.prover.written_out(form)) != form]
         left = self.prover.unknowns - {self.star}
         forms = [form for form in forms if len(form) <= _MAX_WRITTEN and left.isdisjoint(form.generators())]
         shortest = min(map(len, forms), default=0)
-        written = (self.write(form) if form else S.Zero for form in forms if len(form) <= 2 * shortest)
+        written = (self.write(form) if form else S.Zero for form in forms if len(form) <= 2 * shortest + 8)
         return min(written, key=size, default=None)
 
     def shown(self, expr: Expr) -> Expr | None:
@@ -179,18 +180,26 @@ class Coefficients:
             expr = min(expr, Writer(field)(field.of(expr)), key=size)
         return expr if size(expr) <= _MAX_SIZE else found
 
-    def sign(self, a: Expr) -> tuple[int | None, Proof, list[Fact]]:
+    def sign(self, a: Expr, short: Expr | None) -> tuple[int | None, Proof, list[Fact]]:
         """The sign of `a` for all parameters if it has one, the proof for a > 0, and the facts it needs."""
         prover, inside = self.prover, self._inside(self.a)
         if not inside:
             return 0, Proof("false", (Step("The coefficient a is 0 for all parameters."),)), []
-        for side in (-1, 1):
-            if (certificate := prover.prove([inside if side > 0 else -inside])) is not None:
-                steps = (*self._opening(inside, a), *prover.steps(certificate, side * a))
+        forms = [(inside, self._opening(inside, a))]
+        if short is not None and prover.unknowns.isdisjoint(short.free_symbols - {self.star}):
+            forms.insert(0, (prover.of(short), ()))
+        proofs = []
+        for (ratio, opening), side in product(forms, (-1, 1)):
+            if (certificate := prover.prove([ratio if side > 0 else -ratio])) is not None:
                 ending = Step(
                     f"So a is {'positive' if side > 0 else 'negative'} for all admissible parameters."
                 )
-                return side, Proof("proved" if side > 0 else "false", (*steps, ending)), certificate.facts
+                steps = (*opening, *prover.steps(certificate, side * a), ending)
+                proofs.append((side, Proof("proved" if side > 0 else "false", steps), certificate.facts))
+                if len(steps) <= 4:
+                    break
+        if proofs:
+            return min(proofs, key=lambda found: len(found[1].steps))
         return None, Proof("undecided", reason="the sign of a is not known for all parameters"), []
 
     def _opening(self, inside: Ratio, a: Expr) -> tuple[Step, ...]:
@@ -201,10 +210,15 @@ class Coefficients:
 
     def backward(self) -> tuple[Expr, Expr, list[Fact]] | None:
         """Sides P > Q of an inequality that is equivalent to a > 0, and the facts that this needs."""
+        prover, forms = self.prover, []
+        with suppress(TooLarge), prover.limited(_MAX_TERMS):
+            forms.append(self.substituted(self._inside(self.a), self.closed))
+            forms += [flat] if (flat := prover.written_out(forms[0])) != forms[0] else []
+        found = filter(None, map(self._sides, forms))
+        return min(found, key=lambda sides: size(sides[0]) + size(sides[1]), default=None)
+
+    def _sides(self, ratio: Ratio) -> tuple[Expr, Expr, list[Fact]] | None:
         prover, facts = self.prover, []
-        with prover.limited(_MAX_TERMS):
-            ratio = self.substituted(self._inside(self.a), self.closed)
-            ratio = min(ratio, prover.written_out(ratio), key=len) if len(ratio) < _MAX_WRITTEN else ratio
 
         def signed(part: Ratio) -> int | None:
             for side in (1, -1):

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 from sympy import Expr, Rational, Symbol
 
 from episym.algebra.budget import tick
-from episym.algebra.chart import Chart
+
 from episym.algebra.point import NoValue
 from episym.analysis.stability.facts import Fact
 from episym.analysis.stability.prover import Prover
@@ -61,9 +62,10 @@ def _parametrisations(prover: Prover, hypotheses: Sequence[Fact]) -> Iterator[Ma
     if prover.solution or not prover.equations:
         yield prover.solution
         return
-    charts: list[Chart] = list(prover.charts(hypotheses))
-    last = [c for c, following in zip(charts, [*charts[1:], None]) if not _extends(following, c)]
-    for chart in reversed(last):
+    charts = list(prover.charts(hypotheses))[::-1]
+    most = len(prover.unknowns)  # with conservation laws, some equations follow from the others
+    complete = (c for c in charts if len({move.source for move in c.moves} & set(prover.equations)) >= most)
+    for chart in islice(complete, 4):
         if all(len(move.value) <= _MAX_MOVE for move in chart.moves):
             ties = {}
             for move in chart.moves:
@@ -72,10 +74,6 @@ def _parametrisations(prover: Prover, hypotheses: Sequence[Fact]) -> Iterator[Ma
                 elif move.symbol not in prover.defined:
                     ties[move.symbol] = prover.plain(move.value)
             yield ties
-
-
-def _extends(chart: Chart | None, earlier: Chart) -> bool:
-    return chart is not None and chart.moves[: len(earlier.moves)] == earlier.moves
 
 
 def _definitions(

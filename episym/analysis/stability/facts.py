@@ -1,16 +1,14 @@
 """What a proof may assume: equations, inequalities, and the conditions that the flows imply."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-from sympy import Add, Expr, Rational, S, ilcm, preorder_traversal
+from sympy import Add, Expr, Rational, S, Symbol, ilcm, preorder_traversal
 
 from episym.algebra.signs import sign
 from episym.analysis.names import Names
 from episym.notation.text import to_text
 from episym.results.base import Condition
-
-_REVERSED = {">": "<", ">=": "<", "<": ">", "<=": ">"}
 
 
 @dataclass(frozen=True)
@@ -18,6 +16,7 @@ class Fact:
     expr: Expr  # zero for an equation, and otherwise positive
     text: str  # the start of a sentence, such as "Since R0 < 1"
     condition: Condition | None = field(default=None, compare=False)
+    of: Symbol | None = None  # the compartment or definition that an equation belongs to
 
 
 def stated(condition: Condition) -> str:
@@ -39,6 +38,8 @@ def inequality(names: Names, condition: Condition) -> Fact | None:
         return None
     if "=" in condition.relation:  # proofs cover the inside of the set
         condition = names.condition(left, "<" if "<" in condition.relation else ">", right, condition.meaning)
+    if right == 0 and left.is_Add and condition.relation == ">":
+        condition = positive(names, left, condition.meaning)
     if right == 1 and left.is_Symbol:
         left = radical_free(names, left)
     gap = left - right if condition.relation[0] == ">" else right - left
@@ -48,13 +49,6 @@ def inequality(names: Names, condition: Condition) -> Fact | None:
 def inequalities(names: Names, conditions: Iterable[Condition]) -> list[Fact]:
     facts = (inequality(names, condition) for condition in conditions)
     return list({fact.expr: fact for fact in facts if fact}.values())
-
-
-def reversed_condition(condition: Condition) -> Condition:
-    left, right = condition.left.value, condition.right.value
-    relation = _REVERSED[condition.relation]
-    holds = None if condition.holds is None else not condition.holds and left != right
-    return replace(condition, relation=relation, holds=holds, meaning="", proof=None)  # type: ignore[arg-type]
 
 
 def sides(expr: Expr) -> tuple[Expr, Expr]:

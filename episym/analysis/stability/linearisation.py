@@ -15,6 +15,7 @@ from episym.algebra.readable import factored
 from episym.analysis.context import Context
 from episym.analysis.equilibria.reduced import Reduced, echelon
 from episym.analysis.stability.facts import implied
+from episym.analysis.structure import groups_of
 from episym.errors import NotDerived
 from episym.notation.text import listed
 from episym.results.base import Condition
@@ -48,6 +49,10 @@ class Linearisation:
     @cached_property
     def implied(self) -> list[Condition]:
         return implied(self.context.names)
+
+    @cached_property
+    def populations(self) -> list[tuple[Symbol, ...]]:
+        return groups_of(self.system, self.context.structure)
 
     @cached_property
     def sums(self) -> dict[Symbol, Expr]:

@@ -1,14 +1,14 @@
 """Prove inequalities on the set where some facts hold, with certificates that a reader can check."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
-from sympy import Expr, S, Symbol, exp, expand_power_exp
+from sympy import Add, Expr, Mul, S, Symbol, exp, expand_power_exp
 
-from episym.algebra.budget import TooLarge
-from episym.algebra.chart import Chart, Fuel, Move, Used, closure
+from episym.algebra.budget import TooLarge, size
+from episym.algebra.chart import Chart, Fuel, Move, Used, closure, in_sums
 from episym.algebra.field import Field, Ratio
 from episym.algebra.hurwitz import scaled_minor
 from episym.algebra.readable import Writer
@@ -21,7 +21,8 @@ from episym.results.base import Step
 
 _FUEL = 1_500_000  # terms, for all the proofs at one equilibrium
 _MAX_TERMS = 12_000
-_MAX_SHOWN = 30  # terms of a certificate; a longer one is given by its count
+_MAX_GROUPED = 50  # terms of a formula that is factored and grouped for reading
+_MAX_SHOWN = 70  # symbols; a longer certificate is given by its count of terms
 _SLACKS = 12
 _DEFINITION = Fact(S.Zero, "")
 _BOUND = Fact(S.Zero, "By its declared bounds")
@@ -41,6 +42,11 @@ class Certificate:
     @property
     def facts(self) -> list[Fact]:
         return list(dict.fromkeys(move.source for move in self.moves))
+
+
+def _numbers(expr: Expr) -> Iterator[Expr]:
+    """Its coefficients, but not its exponents."""
+    return (factor for product in expr.atoms(Mul, Add) for factor in product.args if factor.is_Number)
 
 
 class Prover:
@@ -88,6 +94,7 @@ class Prover:
         }
         self.in_atoms = frozenset(s for g in generators if not g.is_Symbol for s in g.free_symbols)
         self.fuel = Fuel(_FUEL)
+        self._bare = Chart(self.field, self.unsigned, self.slacks, partial(self._cost, False), self.fuel)
         self._charts: dict[tuple, tuple[list[Chart], Iterator[Chart]]] = {}
 
     def _is_kept(self, symbol: Symbol) -> bool:
@@ -139,11 +146,18 @@ class Prover:
         order = (z in self.unknowns) != unknowns_first, z in self.targeted
         return (1 + (len(slope) > 2), len(slope) + len(rest), *order)
 
+    def _reading_cost(self, z: Expr, slope: Ratio, rest: Ratio) -> tuple:
+        """Allows what authors use: one unknown as a multiple of others. The infected are kept if possible."""
+        if z not in self.unknowns or not self.unknowns.isdisjoint((*in_sums(slope), *in_sums(rest))):
+            return ()
+        of, system = self.names.named[z].of, self.names.system
+        return (of in system.definitions, z in self.targeted, of in system.infected, len(slope) + len(rest))
+
     @cached_property
     def _parameters(self) -> list[Chart]:
         """With the names written out; then inside the declared bounds; then with what is given."""
         field, bounds = self.field, self.names.system.bounds
-        chart = Chart(field, self.unsigned, self.slacks, lambda *way: self._cost(False, *way), self.fuel)
+        chart = self._bare.branch()
         for symbol, expr in self.defined.items():
             chart.define(symbol, field.of(expr), _DEFINITION)
         stages = [chart, chart := chart.branch()]
@@ -165,7 +179,7 @@ class Prover:
     def _related(self) -> tuple[Chart, list[Fact]]:
         outer = self._parameters[-1]
         chart = outer.branch()
-        chart.moves, chart.outer, chart.cost = (), outer, lambda *way: self._cost(True, *way)
+        chart.moves, chart.outer, chart.cost = (), outer, self._reading_cost
         taken = (g for move in outer.moves for g in (move.symbol, *move.value.generators()))
         chart.frozen = self.in_atoms.union(taken)
         return chart, self._solve(chart, self.equations)
@@ -174,30 +188,75 @@ class Prover:
         """By the equations that can be solved while the named rates keep their names."""
         return self._related[0].apply(ratio, used) if self.equations else ratio
 
-    def _named_stages(self, hypotheses: Sequence[Fact]) -> Iterator[Chart]:
-        related, equations = self._related
-        early = related.branch()
+    def _followed(self, first: Chart, then: Chart | None = None) -> Chart:
+        chart = first.branch()
+        chart.moves, chart.outer, chart.frozen = (
+            first.moves + (then.moves if then else ()),
+            None,
+            self.in_atoms,
+        )
+        return chart
+
+    def _sums_first(self, chart: Chart, equations: Sequence[Fact]) -> list[Fact]:
+        """Write out the totals in denominators, such as N, before anything else is solved for."""
+        definitions, cost = self.names.system.definitions, chart.cost
+        sums = [
+            f
+            for f in equations
+            if f.of in definitions
+            and definitions[f.of].is_Add
+            and all(t.is_Symbol for t in definitions[f.of].args)
+        ]
+        chart.cost = lambda z, *_: (
+            (0,) if z in self.unknowns and self.names.named[z].of in definitions else ()
+        )
+        left = self._solve(chart, sums)
+        chart.cost = cost
+        return [fact for fact in equations if fact in left or fact not in sums]
+
+    def _named_stages(
+        self, hypotheses: Sequence[Fact], equations: Sequence[Fact], sums: bool
+    ) -> Iterator[Chart]:
+        early = self._related[0].branch()
+        early.cost = partial(self._cost, not sums)
+        yield self._followed(early)
+        equations = self._solve(early, self._sums_first(early, equations) if sums else equations)
         pending = self._impose(early, hypotheses)
-        early.outer, early.frozen = None, self.in_atoms
-        yield early
-        for stage in self._parameters:
-            chart = early.branch()
-            chart.moves += stage.moves
-            yield chart
-        chart = chart.branch()
+        yield from (self._followed(early, stage) for stage in (None, *self._parameters))
+        if equations:
+            early = early.branch()
+            equations = self._impose(early, equations, equation=True)
+            yield self._followed(early)
+        chart = self._followed(early, self._parameters[-1])
         left = self._impose(chart, self._solve(chart, equations), equation=True)
         self._impose(chart, pending)
         self._impose(chart, left, equation=True)
         yield chart
 
-    def _stages(self, hypotheses: Sequence[Fact]) -> Iterator[Chart]:
-        with suppress(NotDerived):
-            yield from self._named_stages(hypotheses)
-        if self.equations:  # solve for rates instead of unknowns
+    def _local(self, within: Collection[Symbol]) -> list[Fact]:
+        """The unsolved equations of these compartments, and the definitions and laws that they involve."""
+        states, left = self.names.system.states, self._related[1]
+        own = [fact for fact in self.equations if fact.of in within]
+        for fact in reversed(self.equations):
+            present = set().union(*(known.expr.free_symbols for known in own)) & self.unknowns
+            about = {
+                s
+                for s in fact.expr.free_symbols
+                if fact.of is None or s in present and self.names.named[s].of == fact.of
+            }
+            if fact.of not in states and not present.isdisjoint(about):
+                own.append(fact)
+        return [fact for fact in left if fact in own] if within else left
+
+    def _stages(self, hypotheses: Sequence[Fact], within: Collection[Symbol]) -> Iterator[Chart]:
+        for sums in (False, True) if self.equations else (False,):
+            with suppress(NotDerived):
+                yield from self._named_stages(hypotheses, self._local(within), sums)
+        if self.equations:  # with nothing named, solve for rates instead of unknowns
             with suppress(NotDerived):
                 chart = self._parameters[-1].branch()
                 chart.frozen = self.in_atoms
-                left = self._solve(chart, self.equations)
+                left = self._solve(chart, self._sums_first(chart, self.equations))
                 yield chart
                 chart = chart.branch()
                 self._impose(chart, left, equation=True)
@@ -213,20 +272,32 @@ class Prover:
                 self._impose(chart, hypotheses)
                 yield chart
 
-    def charts(self, hypotheses: Sequence[Fact] = ()) -> Iterator[Chart]:
+    def charts(self, hypotheses: Sequence[Fact] = (), within: Collection[Symbol] = ()) -> Iterator[Chart]:
         """Parametrisations that use ever more of what is known. Each is made when first needed."""
-        made, coming = self._charts.setdefault(tuple(hypotheses), ([], self._stages(hypotheses)))
+        key = tuple(hypotheses), frozenset(within if self.equations else ())
+        made, coming = self._charts.setdefault(key, ([], self._stages(*key)))
         yield from list(made)
         for chart in coming:
             made.append(chart)
             yield chart
 
     def prove(
-        self, parts: Sequence[Ratio], hypotheses: Sequence[Fact] = (), order: int = 0
+        self,
+        parts: Sequence[Ratio],
+        hypotheses: Sequence[Fact] = (),
+        order: int = 0,
+        within: Collection[Symbol] = (),
     ) -> Certificate | None:
         """That parts[0] > 0; or, with an `order`, that this Hurwitz minor of `parts` is positive."""
+        return self._first(self.charts(hypotheses, within), parts, order)
+
+    def at_once(self, parts: Sequence[Ratio], order: int = 0) -> Certificate | None:
+        """As `prove`, without the equations."""
+        return self._first((self._bare, *self._parameters), parts, order)
+
+    def _first(self, charts: Iterable[Chart], parts: Sequence[Ratio], order: int) -> Certificate | None:
         tried = set()
-        for chart in self.charts(hypotheses):
+        for chart in charts:
             used: Used = set()
             try:
                 moved = [chart.apply(part, used) for part in parts]
@@ -255,7 +326,7 @@ class Prover:
         return self.field.expanded(ratio.numerator) / self.field.expanded(ratio.denominator)
 
     def write(self, ratio: Ratio) -> Expr:
-        if len(ratio) > _MAX_SHOWN:
+        if len(ratio) > _MAX_GROUPED:
             return self.plain(ratio)
         return Writer(self.field)(ratio) if ratio else S.Zero
 
@@ -268,10 +339,10 @@ class Prover:
             text = move.source.text + (", with a new positive variable," if move.slack else ",")
             if move.source is _DEFINITION:
                 steps.append(Step("Write the named quantities out."))
-            elif len(move.value) > 2 * _MAX_SHOWN:
+            elif len(move.value) > _MAX_GROUPED or size(value := self.write(move.value)) > _MAX_SHOWN:
                 steps.append(Step(f"{text} replace {move.symbol} by a quotient of {len(move.value)} terms."))
             else:
-                steps.append(self.step(text, move.symbol, self.write(move.value)))
+                steps.append(self.step(text, move.symbol, value))
         return list(dict.fromkeys(steps))
 
     def relations(self, used: Used) -> tuple[Move, ...]:
@@ -281,11 +352,12 @@ class Prover:
         """The certificate that `left` is positive, for a reader."""
         top, steps = certificate.numerator, self.move_steps(certificate.moves)
         kind = "positive or a positive multiple of a square" if top.squares else "positive"
-        if len(certificate) <= _MAX_SHOWN and len(certificate.denominator) <= _MAX_SHOWN:
+        if len(certificate) + len(certificate.denominator) <= _MAX_GROUPED:
             with suppress(TooLarge):
                 bottom = certificate.denominator**certificate.power
                 right = top.written() / self.write(bottom) if top.squares else self.write(top.rest / bottom)
-                return (*steps, self.step(f"Every term here is {kind}:", left, right))
+                if size(right) <= _MAX_SHOWN and (top.squares or not any(n < 0 for n in _numbers(right))):
+                    return (*steps, self.step(f"Every term here is {kind}:", left, right))
         count = len(top.rest.numerator) + len(top.squares)
         text = f"Over a positive denominator, this expands to a sum of {count:,} terms, each {kind}."
         return (*steps, Step(text))

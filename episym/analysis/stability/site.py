@@ -1,7 +1,8 @@
 """One equilibrium as the proofs see it: its coordinates, its Jacobian, and what is known there."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,9 +10,11 @@ import numpy as np
 from sympy import Add, Expr, S, Symbol
 
 from episym.algebra.budget import size
+from episym.algebra.field import Field
+from episym.algebra.readable import Writer
 from episym.algebra.point import NoValue, Point, mp
 from episym.algebra.shapes import shortest
-from episym.algebra.signs import sign
+from episym.algebra.signs import coefficient_sign, sign
 from episym.analysis.checking import Sample, agree, samples, vector, verify
 from episym.analysis.names import Names
 from episym.analysis.stability.facts import Fact, inequalities, inequality
@@ -30,7 +33,8 @@ class Threshold:
 
     fact: Fact | None  # None when the number has no formula
     condition: Condition
-    compartments: tuple[Symbol, ...] = ()  # of the cycle; none if this is not a reproduction number
+    compartments: tuple[Symbol, ...] = ()  # of the absent cycle; none for a condition on those present
+    spectral: bool = True  # it is the spectral radius of F V^-1 here
 
 
 @dataclass
@@ -77,6 +81,19 @@ class Site:
         }
         self._check(entries)
         return entries
+
+    def simplified(self, x: Symbol, diagonal: Expr) -> Expr:
+        """A diagonal entry less the equation for x over x, which is 0 here, if that shows its sign."""
+        if x not in self.unknowns or len(Add.make_args(diagonal)) < 2:
+            return diagonal
+        equation = self.equations[list(self.unknowns).index(x)].expr
+        shorter = diagonal - Add(*(term / self.unknowns[x] for term in Add.make_args(equation)))
+        with suppress(NotDerived):
+            field = Field([shorter, diagonal], 100)
+            new, old = field.of(shorter), field.of(diagonal)
+            if coefficient_sign(old) is None and coefficient_sign(new) is not None:
+                return min(shorter, Writer(field)(new), key=size) if new else S.Zero
+        return diagonal
 
     def points(self) -> Iterator[Sample]:
         """Values for the parameters and the free coordinates, which keep the conservation laws."""
@@ -146,12 +163,15 @@ def _with_definitions(model: Linearisation, state: dict[Symbol, Expr]) -> dict[S
     return state
 
 
-def below_one(names: Names, name: str, number: Quantity, meaning: str) -> Condition:
+def below_one(names: Names, name: str, number: Quantity, meaning: str, invasion: bool = False) -> Condition:
     """number < 1, by its name even where it has no formula."""
     if (symbol := Symbol(name)) not in names.named:
         names.add(symbol, number.short, meaning, "reproduction", value=number.value)
-    holds = None if number.value is None else names.condition(symbol, "<", 1).holds
-    left = Quantity(short=symbol, where=names.where(symbol), value=number.value, reason=number.reason)
+    value = names.given.get(symbol) if number.value is None and invasion else number.value
+    holds = None if value is None else names.condition(symbol, "<", 1).holds
+    left = Quantity(
+        short=symbol, where=names.where(symbol), value=value, reason=None if value else number.reason
+    )
     return Condition(left, "<", names.quantity(1), holds)
 
 
@@ -176,7 +196,7 @@ def disease_free_site(model: Linearisation) -> Site:
     cycles = [condition for c in context.r0.components for condition in c.conditions]
     _adopt(names, _sides(cycles))
     others = [c for c in (*found.conditions, *cycles, *model.implied) if c.left.short not in zeros]
-    site.given = list(dict.fromkeys(filter(None, map(site.fact, others))))
+    site.given = list({fact.expr: fact for fact in map(site.fact, others) if fact}.values())
     for c in context.r0.components:
         condition = below_one(names, c.name, c, "the spectral radius of the next-generation matrix")
         site.thresholds.append(
@@ -210,14 +230,18 @@ def _positive_states(model: Linearisation, branch: Branch) -> list[Symbol]:
         live |= fed
 
 
+def _largest(branch: Branch, points: list[Equilibrium]) -> Equilibrium | None:
+    return max(points, key=lambda point: sum(point.state[x].value or 0 for x in branch.support), default=None)
+
+
 def _values(
     names: Names, branch: Branch, points: list[Equilibrium], positive: list[Symbol]
 ) -> Mapping[Symbol, Any]:
     """The coordinates at the given values, to 50 digits where there are formulas."""
     scope = names.child()
     _adopt(scope, [*branch.state.values(), *(branch.root.polynomial.coefficients if branch.root else ())])
-    known = [{x: q.value for x, q in point.state.items()} for point in points]
-    rough = max(known, key=lambda state: sum(state[x] or 0 for x in branch.support), default={})
+    shown = _largest(branch, points)
+    rough = {x: q.value for x, q in shown.state.items()} if shown else {}
     try:
         point = scope.given
         if branch.root and rough:
@@ -267,9 +291,9 @@ def branch_site(model: Linearisation, branch: Branch, points: list[Equilibrium])
             and sign(names.inline(value), system.bounds) == 1
         ):
             star(symbol, value)
-            ties.append(Fact(site.state[symbol] - value, f"By the definition of {symbol}"))
+            ties.append(Fact(site.state[symbol] - value, f"By the definition of {symbol}", of=symbol))
     site.equations = [
-        Fact(site.at(model.collected(model.odes[x])), f"By the equation for {x}") for x in positive
+        Fact(site.at(model.collected(model.odes[x])), f"By the equation for {x}", of=x) for x in positive
     ]
     for weights, total in model.laws.values():
         ties.append(Fact(site.at(total - Add(*(w * x for x, w in weights.items()))), "By conservation"))
@@ -281,21 +305,11 @@ def branch_site(model: Linearisation, branch: Branch, points: list[Equilibrium])
     if not branch.root and not branch.reason:
         for x, symbol in site.unknowns.items():
             short = branch.state[x].short if x in positive else model.definitions[x].xreplace(site.state)
-            site.solution[symbol] = theirs[symbol].short if short == symbol else short
-    else:
-        _add_open_thresholds(site, branch)
-    for c in context.r0.components:
-        if (invasion := branch.invasion.get(c.name)) is not None:
-            named = (
-                invasion.short is not None
-                and invasion.short in names.named
-                and invasion.short != Symbol(c.name)
+            site.solution[symbol] = (
+                theirs[symbol].short if symbol in theirs and theirs[symbol].short else short
             )
-            own = named or invasion.short == Symbol(c.name)
-            name = str(invasion.short) if own else names.fresh(f"{c.name}_inv").name
-            condition = below_one(names, name, invasion, f"the invasion number of the cycle of {c.name}")
-            fact = None if invasion.short is None else site.fact(condition)
-            site.thresholds.append(Threshold(fact, condition, c.compartments))
+    _add_own_thresholds(site, branch)
+    _add_invasions(site, branch, _largest(branch, points))
     if not values:
         site.absent = "it has no positive value at the given parameters"
     elif len(points) > 1:
@@ -308,16 +322,39 @@ def branch_site(model: Linearisation, branch: Branch, points: list[Equilibrium])
     return site
 
 
-def _add_open_thresholds(site: Site, branch: Branch) -> None:
+def _add_invasions(site: Site, branch: Branch, point: Equilibrium | None) -> None:
+    names = site.names
+    for c in site.model.context.r0.components:
+        if c.name in branch.components:
+            continue
+        number = branch.invasion.get(c.name, Quantity())
+        if number.value is None and point:
+            number = replace(number, value=point.invasion.get(c.name))
+        own = number.short is not None and number.short in names.named
+        name = str(number.short) if own else names.fresh(f"{c.name}_inv").name
+        if c.name not in branch.invasion and c.short is not None:  # the resident may not affect it
+            condition = below_one(names, c.name, c, "")
+            site.thresholds.append(Threshold(site.fact(condition), condition, c.compartments, spectral=False))
+        condition = below_one(names, name, number, f"the invasion number of the cycle of {c.name}", True)
+        fact = None if number.short is None else site.fact(condition)
+        site.thresholds.append(Threshold(fact, condition, c.compartments))
+
+
+def _add_own_thresholds(site: Site, branch: Branch) -> None:
     """A root may exist on either side of R = 1, and is a fold where the polynomial has no slope."""
     names = site.names
     known = [Symbol(name) for name in branch.components if Symbol(name) in names.named]
     site.above = inequalities(names, [names.condition(known[0], ">", 1)]) if len(known) == 1 else []
+    site.thresholds += [Threshold(fact, fact.condition) for fact in site.above if fact.condition]
     if branch.root and all(c.short is not None for c in branch.root.polynomial.coefficients):
         *a, _ = (c.short for c in branch.root.polynomial.coefficients)
         x = branch.root.polynomial.variable
         slope = Add(*(power * c * x ** (power - 1) for power, c in enumerate(reversed(a), 1)))
         condition = names.condition(slope, ">", 0, "the polynomial of this branch increases through its root")
+        falling = names.condition(slope, "<", 0, "the polynomial of this branch decreases through its root")
         site.thresholds.append(
             Threshold(Fact(slope, "Since the polynomial increases there", condition), condition)
+        )
+        site.thresholds.append(
+            Threshold(Fact(-slope, "Since the polynomial decreases there", falling), falling)
         )

@@ -23,8 +23,10 @@ from episym.errors import NotDerived
 
 MAX_DEGREE = 10  # of a block whose polynomial is expanded
 _MAX_EXPANDED = 3_000  # terms in one coefficient
-_MAX_GROUPED = 70  # terms of a coefficient that is factored and grouped for reading
-_MAX_WRITTEN = 400  # terms in a factor; a longer one is written in the entries of the Jacobian
+_MAX_ENTRYWISE = 200  # the same, when it is written in the entries of the Jacobian
+_MAX_GROUPED = 50  # terms of a coefficient that is factored and grouped for reading
+_MAX_SPLIT = 500  # terms in a polynomial that is factored
+_MAX_WRITTEN = 100  # terms in a factor; a longer one is written in the entries of the Jacobian
 
 
 @dataclass
@@ -48,13 +50,14 @@ class Spectrum:
     def __init__(self, site: Site, prover: Prover) -> None:
         self.site, self.prover, self.model = site, prover, site.model
         self.used: Used = set()  # the equilibrium equations that simplified a coefficient
+        self.shortened: dict[Symbol, None] = {}  # and those that simplified a diagonal entry
         self.notes: list[str] = []
         present = {symbol: expr for symbol, expr in self.model.sums.items() if symbol in prover.field.index}
         self._writer = Writer(prover.field, {symbol: site.fixed(expr) for symbol, expr in present.items()})
         self.pieces: list[Piece] = []
         merged: dict[str, Piece] = {}
         for block in blocks(self.model.states, site.jacobian):
-            for piece in self._checked(block, list(self._split(block, site.jacobian))):
+            for piece in self._split(block, site.jacobian):
                 if (same := merged.setdefault(self._key(piece), piece)) is piece:
                     self.pieces.append(piece)
                 else:
@@ -100,20 +103,21 @@ class Spectrum:
 
     def _split(self, block: tuple[Symbol, ...], entries: Entries) -> Iterator[Piece]:
         """A total whose own equation is closed gives a linear factor, and a smaller matrix for the rest."""
-        for population in self.model.context.structure.populations:
-            members = [x for x in block if x in population.compartments]
-            if (
-                len(members) > 1
-                and len(block) <= 2 * MAX_DEGREE
-                and (rate := self._rate(block, members, entries))
-            ):
+        for population in self.model.populations:
+            members = [x for x in block if x in population]
+            if len(members) > 1 and (rate := self._rate(block, members, entries)):
                 removed = min(members, key=self.model.order.index)
                 rest = tuple(x for x in block if x != removed)
                 smaller = {}
                 for x, y in ((x, y) for x in rest for y in rest):
-                    entry = entries.get((x, y), S.Zero) - (y in members) * entries.get((x, removed), S.Zero)
+                    entry = entries.get((x, y), S.Zero) - int(y in members) * entries.get(
+                        (x, removed), S.Zero
+                    )
                     if self.prover.of(entry):
                         smaller[x, y] = entry
+                self._check_split(
+                    Piece(block, len(block), block, entries), Piece(rest, len(rest), rest, smaller), rate[0]
+                )
                 total = " + ".join(x.name for x in members)
                 self.notes.append(
                     f"Taking {total} as a variable in place of {removed} splits off a linear factor."
@@ -123,9 +127,16 @@ class Spectrum:
                     yield from self._split(part, smaller)
                 return
         try:
-            yield from list(self._expanded(block, entries))
+            yield from self._expanded(block, entries)
         except NotDerived as error:
             yield Piece(block, len(block), block, entries, reason=str(error))
+
+    def _check_split(self, whole: Piece, rest: Piece, rate: Ratio) -> None:
+        def same(point: Point) -> bool:
+            linear = [1, point.precise(self.write(rate))]
+            return _is_product([linear, coefficient_values(rest.matrix(point))], whole.matrix(point))
+
+        self.check("the characteristic polynomial", same)
 
     def _rate(self, block: Sequence[Symbol], members: Sequence[Symbol], entries: Entries) -> list[Ratio]:
         """Minus the eigenvalue, if the sum over `members` is a left eigenvector."""
@@ -139,30 +150,39 @@ class Spectrum:
             return rates[:1]
         return []
 
-    def _expanded(self, block: tuple[Symbol, ...], entries: Entries) -> Iterator[Piece]:
+    def _expanded(self, block: tuple[Symbol, ...], entries: Entries) -> list[Piece]:
         if len(block) > MAX_DEGREE:
             raise TooLarge(f"a factor of degree above {MAX_DEGREE} is not expanded")
-        prover, used = self.prover, set(self.used)
-        whole = []
+        prover, used, whole = self.prover, set(self.used), []
+        diagonal = {(x, x): self.site.simplified(x, entries.get((x, x), S.Zero)) for x in block}
+        short = {**entries, **diagonal}
         with suppress(TooLarge), prover.limited(_MAX_EXPANDED):
-            plain = [[prover.of(entries.get((x, y), S.Zero)) for y in block] for x in block]
-            whole = characteristic([[prover.simplify(e, used) for e in row] for row in plain], prover.field)
-        if not whole or sum(map(len, whole)) > _MAX_WRITTEN:
-            yield Piece(block, len(block), block, entries, whole[1:], self._in_entries(block, entries))
-            self.used = used if whole else self.used
-            return
-        self.used = used
-        for factor, power in split(whole, prover.variable):
-            for part, times in self._finer(factor):
-                yield Piece(
-                    block,
-                    len(part) - 1,
-                    block,
-                    entries,
-                    part[1:],
-                    [*map(self.shortest, part[1:])],
-                    power * times,
-                )
+            plain = [[prover.of(short.get((x, y), S.Zero)) for y in block] for x in block]
+            matrix = [[prover.simplify(entry, used) for entry in row] for row in plain]
+            if all(self.site.state[x] == 0 for x in block) and _terms(*matrix) > _terms(*plain):
+                matrix, used = plain, self.used
+            whole = characteristic(matrix, prover.field)
+        parts = [(whole, 1)]
+        if whole and _terms(whole) <= _MAX_SPLIT:
+            parts = [
+                (f, m * n) for factor, m in split(whole, prover.variable) for f, n in self._finer(factor)
+            ]
+        if not whole or (parts == [(whole, 1)] and _terms(whole) > _MAX_WRITTEN and len(block) > 1):
+            pieces = [Piece(block, len(block), block, entries, whole[1:], self._in_entries(block, short))]
+        else:
+            pieces = [
+                Piece(block, len(part) - 1, block, entries, part[1:], [*map(self.shortest, part[1:])], power)
+                for part, power in parts
+            ]
+        self.used = used if whole else self.used
+        self.shortened |= {x: None for x, _ in diagonal if diagonal[x, x] != entries.get((x, x), 0)}
+
+        def same(point: Point) -> bool:
+            factors = [[1, *map(point.precise, p.written)] for p in pieces for _ in range(p.multiplicity)]
+            return _is_product(factors, Piece(block, len(block), block, short).matrix(point))
+
+        self.check("the characteristic polynomial", same)
+        return pieces
 
     def _finer(self, factor: list[Ratio]) -> list[tuple[list[Ratio], int]]:
         """Its factors once the named rates are written out, if it then has any."""
@@ -186,8 +206,11 @@ class Spectrum:
             )
 
         matrix = [[short(x, y) for y in block] for x in block]
-        small = Field((entry for row in matrix for entry in row), _MAX_WRITTEN // 2)
-        found = characteristic([[small.of(entry) for entry in row] for row in matrix], small)[1:]
+        small = Field((entry for row in matrix for entry in row), _MAX_ENTRYWISE)
+        try:
+            found = characteristic([[small.of(entry) for entry in row] for row in matrix], small)[1:]
+        except TooLarge:
+            raise TooLarge("the coefficients of this factor are too long to write") from None
         write = Writer(small)
         return [
             write(c) if 0 < len(c) <= 30 else small.expanded(c.numerator) / small.expanded(c.denominator)
@@ -206,28 +229,15 @@ class Spectrum:
 
         verify(what, self.site.points(), test, needed=2)
 
-    def _checked(self, block: tuple[Symbol, ...], pieces: list[Piece]) -> list[Piece]:
-        whole = Piece(block, len(block), block, self.site.jacobian)
-        if len(pieces) == 1 and not pieces[0].written:
-            return pieces
 
-        def same(point: Point) -> bool:
-            product = sizes = np.array([mp.one])
-            for piece in pieces:
-                a = (
-                    [mp.one, *map(point.precise, piece.written)]
-                    if piece.written
-                    else coefficient_values(piece.matrix(point))
-                )
-                for _ in range(piece.multiplicity):
-                    product, sizes = np.convolve(product, a), np.convolve(sizes, np.abs(a))
-            matrix = whole.matrix(point)
-            floor = np.poly([-float(abs(row[i])) for i, row in enumerate(matrix)])
-            return bool(np.all(abs(product - coefficient_values(matrix)) <= 1e-11 * (sizes + floor)))
+def _terms(*rows: Sequence[Ratio]) -> int:
+    return sum(len(ratio) for row in rows for ratio in row)
 
-        try:
-            self.check("the characteristic polynomial", same)
-        except NotDerived as error:
-            whole.reason = str(error)
-            return [whole]
-        return pieces
+
+def _is_product(factors: Sequence[Sequence[Any]], matrix: Sequence[Sequence[Any]]) -> bool:
+    """Whether the polynomials multiply to the characteristic one of `matrix`."""
+    product = sizes = np.array([mp.one])
+    for factor in factors:
+        product, sizes = np.convolve(product, factor), np.convolve(sizes, np.abs(factor))
+    floor = np.poly([-float(max(map(abs, row))) * 1e-3 for row in matrix])
+    return bool(np.all(abs(product - coefficient_values(matrix)) <= 1e-12 * (sizes + floor)))

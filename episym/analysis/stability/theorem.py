@@ -8,19 +8,20 @@ from typing import Literal
 from sympy import Expr, S
 
 from episym.algebra.budget import size
+from episym.algebra.chart import Move
 from episym.algebra.hurwitz import Test
 from episym.algebra.point import Point
 from episym.algebra.signs import sign
 from episym.analysis.checking import agree
-from episym.analysis.stability import metzler
+from episym.analysis.stability import comparison, metzler
 from episym.analysis.stability.counterexamples import refute
 from episym.analysis.stability.factors import statement
-from episym.analysis.stability.facts import Fact, reversed_condition, stated
+from episym.analysis.stability.facts import Fact, stated
 from episym.analysis.stability.prover import Certificate, Prover
 from episym.analysis.stability.site import Site, Threshold
 from episym.analysis.stability.spectrum import Piece, Spectrum
 from episym.errors import NotDerived
-from episym.notation.text import to_text
+from episym.notation.text import listed, to_text
 from episym.results.base import Condition, Proof, Step
 from episym.results.stability import Factor, Stability
 
@@ -44,27 +45,42 @@ class Theorem:
         targets, unknowns = [*site.jacobian.values(), *self.new_cases.values()], list(site.unknowns.values())
         self.prover = Prover(self.names, targets, unknowns, site.equations, site.given, others, site.solution)
         self.spectrum = Spectrum(site, self.prover)
-        self.relied: dict[Fact, None] = {}
+        relations = self.prover.relations(self.spectrum.used)
+        self.relations = [move for move in relations if move.source in site.equations]
+        self._last: tuple[Move, ...] = ()
+        self.relied = dict.fromkeys(move.source for move in relations)
         self.needed: dict[str, Condition] = {}  # for stability, which fails when one is reversed
         self.failed: list[Condition] = []
 
     def result(self) -> Stability:
         site, model, prover = self.site, self.site.model, self.prover
-        relations = prover.relations(self.spectrum.used)
-        self.relied |= dict.fromkeys(move.source for move in relations)
         factors = tuple(map(self._factor, self.spectrum.pieces))
         zero = [f for f, piece in zip(factors, self.spectrum.pieces) if piece.written == [0]]
         neutral = sum(f.multiplicity for f in zero)
         status, reason = self._status(factors, zero)
         verdicts = [f.stable for f in factors]
         stable = False if False in verdicts else None if None in verdicts else True
-        sufficient = [f.condition for f in site.above if f in self.relied and f.condition]
+        above = [fact.condition for fact in site.above if fact in self.relied and fact.condition]
+        sufficient = [c for c in above if stated(c) not in self.needed]
         assumed = [fact.condition for fact in site.given if fact in self.relied and fact.condition]
-        notes = [*site.notes, *self.spectrum.notes, *[_CONTINUUM] * bool(neutral and status == "proved")]
+        diagonal = {(x, y): site.simplified(x, entry) for (x, y), entry in site.jacobian.items() if x == y}
+        shortened = {x for x, _ in diagonal if diagonal[x, x] != site.jacobian[x, x]}.union(
+            self.spectrum.shortened
+        )
+        used = listed([x.name for x in model.states if x in shortened])
+        notes = [
+            *site.notes,
+            *[f"The diagonal entry for {used} is simplified by its own equation."] * bool(shortened),
+            *self.spectrum.notes,
+            *[_CONTINUUM] * bool(neutral and status == "proved"),
+        ]
+        theorem = (*site.exists, *assumed, *sufficient, *self.needed.values())
+        if status == "proved" and stable is False and all(c.holds for c in theorem) and self._admissible():
+            raise NotDerived("the theorem failed its check at the given values, so it is withheld")
         return Stability(
             label=site.label,
-            jacobian=self.names.matrix(model.states, model.states, site.jacobian),
-            relations=tuple(prover.move_steps(m for m in relations if m.source in site.equations)),
+            jacobian=self.names.matrix(model.states, model.states, {**site.jacobian, **diagonal}),
+            relations=tuple(prover.move_steps(self.relations)),
             factors=factors,
             notes=tuple(notes),
             assuming=(*site.exists, *assumed),
@@ -82,14 +98,23 @@ class Theorem:
         if refuted := [c for c in self.failed if c.proof and c.proof.status == "false"]:
             return "false", f"the condition {stated(refuted[0])} fails for some admissible parameters"
         if self.failed:
-            return "undecided", f"the condition {stated(self.failed[0])} is neither proved nor refuted"
+            first = self.failed[0]
+            return "undecided", f"for {stated(first)}, {first.proof.reason if first.proof else ''}"
         if zero and not self._on_continuum():
             return (
                 "undecided",
                 "an eigenvalue is 0 for all parameters, so linearisation cannot show stability",
             )
-        unlisted = (f.reason for f in factors if not f.conditions and f not in zero)
+        unlisted = (f.reason for f in factors if not f.conditions and not f.proof and f not in zero)
         return ("undecided", reason) if (reason := next(unlisted, None)) else ("proved", None)
+
+    def _admissible(self) -> bool:
+        """Whether the given values are among those that proofs cover."""
+        system, given = self.names.system, self.names.given
+        limits = ((given.get(p), *system.bounds.get(p, (0, None))) for p in system.parameters)
+        return all(
+            value is None or (value > low and (high is None or value < high)) for value, low, high in limits
+        )
 
     def _on_continuum(self) -> bool:
         """Whether the equations without disease are linear, so that their null directions stay at rest."""
@@ -120,7 +145,17 @@ class Theorem:
         with suppress(NotDerived):
             crossing = self._crossing(piece)
         found = statement(self.names, piece, self.prover.variable)
-        general = self._general(piece, cycle) if cycle and (not crossing or piece.degree > 1) else None
+        general = None
+        with suppress(NotDerived):
+            if cycle and (not crossing or piece.degree > 1):
+                general = self._general(piece, cycle)
+            elif (
+                piece.degree > 3 and (facts := comparison.applies(self.site, self.prover, piece)) is not None
+            ):
+                general = comparison.STEPS
+                self.relied |= dict.fromkeys(facts)
+        if general and not cycle and not found.tests:
+            return replace(found.factor, proof=Proof("proved", general))
         if not piece.written and general and cycle:
             condition = replace(cycle.condition, proof=Proof("threshold", general, cycle.condition))
             stable = None if cycle.condition.left.value in (None, 1) else cycle.condition.holds
@@ -138,15 +173,20 @@ class Theorem:
             conditions.append(replace(condition, proof=proof))
             if proof.status in ("false", "undecided"):
                 self._unproved(piece, conditions[-1])
-        return replace(found.factor, conditions=tuple(conditions))
+        return replace(found.factor, conditions=_once(conditions))
 
     def _unproved(self, piece: Piece, condition: Condition) -> None:
         """Where a condition is about the parameters or an invader, it becomes part of the theorem."""
-        written = self.names.inline(S(condition.left.short) - S(condition.right.short))
-        stars = set(self.site.unknowns.values())
-        explicit = stars.isdisjoint(written.free_symbols) or all(self.site.state[x] == 0 for x in piece.block)
-        possible = piece.written and sign(written, self.names.system.bounds) not in (0, -1)
-        if explicit and possible:
+        gap = S(condition.left.short) - S(condition.right.short)
+        open_names = [
+            n for n in self.names.where(gap) if n.short is None and n.role not in ("total", "disease_free")
+        ]
+        invader = all(self.site.state[x] == 0 for x in piece.block)
+        explicit = piece.written and all(invader and n.role == "endemic" for n in open_names)
+        if explicit and (
+            self.names.full_size(gap) > 200
+            or sign(self.names.inline(gap), self.names.system.bounds) not in (0, -1)
+        ):
             self.needed.setdefault(stated(condition), replace(condition, proof=None))
         else:
             self.failed.append(condition)
@@ -154,7 +194,7 @@ class Theorem:
     def _cycle(self, piece: Piece) -> Threshold | None:
         """The reproduction number of the absent cycle that this block holds, if it holds just one."""
         block, infected = set(piece.block), set(self.site.model.system.infected)
-        found = [t for t in self.site.thresholds if not block.isdisjoint(t.compartments)]
+        found = [t for t in self.site.thresholds if t.spectral and not block.isdisjoint(t.compartments)]
         if piece.entries is not self.site.jacobian or len(found) != 1 or not block <= infected:
             return None
         whole = block >= set(found[0].compartments) and all(self.site.state[x] == 0 for x in block)
@@ -172,14 +212,18 @@ class Theorem:
         """A threshold that the constant term is a positive multiple of. The term is rewritten to show it."""
         if not piece.coefficients:
             return None
-        prover, constant = self.prover, piece.coefficients[-1]
-        near = [t for t in self.site.thresholds if t.fact and not set(piece.block).isdisjoint(t.compartments)]
-        slopes = [t.fact for t in self.site.thresholds if t.fact and not t.compartments]
-        facts = [t.fact for t in near if t.fact]
-        for fact in slopes if any(self.site.state[x] != 0 for x in piece.block) else ():
-            other = reversed_condition(fact.condition) if fact.condition else None
-            facts += [fact, Fact(-fact.expr, "Since the polynomial decreases there", other)]
-        if not facts or prover.prove([constant], self.exists) is not None:
+        prover, constant, block = self.prover, piece.coefficients[-1], set(piece.block)
+        present = any(self.site.state[x] != 0 for x in block)
+        facts = [
+            t.fact
+            for t in self.site.thresholds
+            if t.fact and (not block.isdisjoint(t.compartments) if t.compartments else present)
+        ]
+        if not facts or self._plain(piece.written[-1]):
+            return None
+        if present and any(
+            prover.prove([constant], known, within=block) for known in _distinct([], self.exists)
+        ):
             return None
         for fact in facts:
             with suppress(NotDerived):
@@ -218,7 +262,14 @@ class Theorem:
 
     def _steps(self, certificate: Certificate, left: Expr) -> tuple[Step, ...]:
         self.relied |= dict.fromkeys(certificate.facts)
-        return self.prover.steps(certificate, left)
+        moves = tuple(move for move in certificate.moves if move not in self.relations)
+        steps = self.prover.steps(replace(certificate, moves=moves), left)
+        if len(steps) > 3 and moves == self._last:
+            steps = (Step("Make the same substitutions as in the last proof."), steps[-1])
+        elif len(moves) < len(certificate.moves) and moves:
+            steps = (Step("Use the relations above."), *steps)
+        self._last = moves
+        return steps
 
     def _decide(
         self,
@@ -236,11 +287,18 @@ class Theorem:
             if self._plain(piece.written[i - 1]):
                 return Proof("proved", (Step("Every term of it is positive."),))
         order = i if kind == "minor" else 0
-        if piece.coefficients and (not order or piece.degree <= (4 if general else _MAX_MINOR_DEGREE)):
+        if piece.coefficients and (not order or piece.degree <= (3 if general else _MAX_MINOR_DEGREE)):
             parts = [prover.field.one, *piece.coefficients] if order else [piece.coefficients[i - 1]]
-            for hypotheses in _distinct([], self.exists, [*self.exists, *below], [*self.site.above, *below]):
-                certificate = prover.prove(parts, hypotheses, order)
-                if certificate is not None and not (general and hypotheses and len(certificate) > _BRIEF):
+            for hypotheses in _distinct(
+                [], self.exists, [*self.exists, *below], [*self.exists, *self.site.above, *below]
+            ):
+                if general and prover.equations:
+                    certificate = None if hypotheses else prover.at_once(parts, order)
+                else:
+                    certificate = prover.prove(parts, hypotheses, order, piece.block)
+                if certificate is not None and not (
+                    general and (hypotheses or piece.degree > 3) and len(certificate) > _BRIEF
+                ):
                     return Proof("proved", self._steps(certificate, left - right))
         if general:
             return Proof("proved", general)
@@ -262,5 +320,17 @@ class Theorem:
         return sign(self.names.inline(expr), bounds) == 1
 
 
+def _once(conditions: Sequence[Condition]) -> tuple[Condition, ...]:
+    """A general argument is given for the first condition that needs it, and then referred to."""
+    seen, kept = set(), []
+    for condition in conditions:
+        if (proof := condition.proof) and proof.steps and proof.steps[0].text in seen:
+            condition = replace(condition, proof=replace(proof, steps=(Step("By the same argument."),)))
+        elif proof and proof.steps and len(proof.steps[0].text) > 150:
+            seen.add(proof.steps[0].text)
+        kept.append(condition)
+    return tuple(kept)
+
+
 def _distinct(*choices: list[Fact]) -> Iterable[tuple[Fact, ...]]:
-    return dict.fromkeys(map(tuple, choices))
+    return dict.fromkeys(tuple(dict.fromkeys(choice)) for choice in choices)
