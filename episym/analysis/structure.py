@@ -145,7 +145,7 @@ def _bound(
             return bound
     if upper == 0 or sign(upper, system.bounds) == -1:
         raise NotDerived("the total never grows, so its initial value bounds it")
-    raise NotDerived("no bound on the total was found")
+    raise NotDerived("no bound was found")
 
 
 def _last_zero(expr: Expr, x: Symbol, bounds: Bounds) -> Expr | None:
@@ -170,17 +170,18 @@ def _last_zero(expr: Expr, x: Symbol, bounds: Bounds) -> Expr | None:
 def _non_negative(system: System) -> bool:
     """Whether no flow can take an empty compartment below zero."""
     unsure: dict[Symbol, Expr] = {}
+    bounds = {**system.bounds, **{x: (S.Zero, S.One) for group in system.simplices for x in group}}
     for symbol, expr in system.definitions.items():
-        if sign(expr.xreplace(unsure), system.bounds) != 1:
+        if sign(expr.xreplace(unsure), bounds) != 1:
             unsure[symbol] = expr.xreplace(unsure)
     for flow in system.flows:
         for x, direction in ((flow.source, -1), (flow.target, 1)):
             if x is None or (flow.rate.is_Mul and x in flow.rate.args):
                 continue
-            if direction == 1 and sign(flow.rate.xreplace(unsure), system.bounds) == 1:
+            if direction == 1 and sign(flow.rate.xreplace(unsure), bounds) == 1:
                 continue
             empty = system.inline(flow.rate).xreplace({x: S.Zero})
-            if empty.has(S.NaN, S.ComplexInfinity) or sign(empty, system.bounds) not in (0, direction):
+            if empty.has(S.NaN, S.ComplexInfinity) or sign(empty, bounds) not in (0, direction):
                 return False
     return True
 

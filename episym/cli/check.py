@@ -46,9 +46,9 @@ def command(specs: SpecFiles, as_json: Json = False) -> None:
         with Console(stderr=True).status(f"{model.name}: checking claims"):
             verdicts = model.claims
         if as_json:
-            from episym.views.json import _Writer
+            from episym.views.json import verdicts as as_documents
 
-            claims = list(map(_Writer(model).verdict, verdicts))
+            claims = as_documents(model)
             print(json.dumps({"format": 1, "name": model.name, "claims": claims}, allow_nan=False))
         else:
             Console(highlight=False).print(*_lines(model), sep="\n")
@@ -77,7 +77,7 @@ def _lines(model: Model) -> Iterator[RenderableType]:
                 line.append(f"  ({verdict.explanation})", "dim")
             table.add_row(Text(mark, colour), line)
         yield table
-    counts = Counter(verdict.status for verdict in model.claims)
+    counts: Counter[str] = Counter(verdict.status for verdict in model.claims)
     parts = [f"{counts[s]} {words[2 + (counts[s] > 1)]}" for s, words in _STATUSES.items() if counts[s]]
     summary = f"Claims: {', '.join(parts)}." if parts else "The spec lists no claims."
     if warnings := sum(diagnostic.severity == "warning" for diagnostic in model.system.diagnostics):

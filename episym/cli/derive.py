@@ -95,6 +95,8 @@ def _derive(model: Model, out: Path, as_json: bool, thresholds: list[str], hosts
     if as_json:
         print(json.dumps(result, indent=2 if sys.stdout.isatty() else None, allow_nan=False))
     else:
-        console = Console(highlight=False)
-        console.print(result)
-        console.print(f"\nWrote {files[0]} and {files[1]}\n", markup=False, soft_wrap=True)
+        console = Console(highlight=False, width=None if sys.stdout.isatty() else 110)
+        with console.capture() as captured:
+            console.print(result)
+        print(*(line.rstrip() for line in captured.get().splitlines()), sep="\n")  # rich pads each line
+        print(f"\nWrote {files[0]} and {files[1]}\n")

@@ -14,6 +14,7 @@ class DiseaseFree:
     state: Mapping[Symbol, Quantity]  # every compartment; a counter that never settles has only a reason
     notes: tuple[str, ...] = ()  # each choice that was made, as a sentence
     conditions: tuple[Condition, ...] = ()  # for it to be non-negative and stable without disease
+    never: bool = False  # shown: no admissible value gives 1
     others: tuple[Mapping[Symbol, Quantity], ...] = ()  # candidates that were not taken
     reason: str | None = None  # set when there is no state at all
     problem: Diagnostic | None = None  # set when the spec gives a state that is wrong

@@ -40,6 +40,10 @@ def document(
     return _Writer(derivation).document(thresholds, hosts or {})
 
 
+def verdicts(derivation: Derivation) -> list[Json]:
+    return list(map(_Writer(derivation).verdict, derivation.claims))
+
+
 class _Writer:
     def __init__(self, derivation: Derivation) -> None:
         self.derivation, self.system = derivation, derivation.system
@@ -141,7 +145,7 @@ class _Writer:
             "branches": list(map(self.branch, found.branches)),
             "stability": list(map(self.stability, model.stability)),
             "bifurcations": list(map(self.bifurcation, model.bifurcations)),
-            "claims": list(map(self.verdict, model.claims)),
+            "claims": verdicts(model),
             "diagnostics": [
                 _object(
                     {"severity": d.severity, "code": d.code, "message": d.message},

@@ -165,8 +165,13 @@ class _View:
         if threshold.value is not None:
             return Text(f"{'>' if threshold.controlled == 'above' else '<'} {number(threshold.value)}")
         if own := next((cycle for cycle in threshold.cycles if cycle.value is not None), None):
-            return self.crossing(own).append(f" ({own.component} only)", "dim")
-        return Text("never" if (threshold.reason or "").startswith("none:") else "-", "dim")
+            return self.crossing(own).append(f" ({own.component})", "dim")
+        return Text(
+            "never"
+            if threshold.never or (threshold.cycles and all(c.never for c in threshold.cycles))
+            else "-",
+            "dim",
+        )
 
     def parameters(self, asked: list[str]) -> Lines:
         model, r0 = self.model, self.model.r0
@@ -189,6 +194,8 @@ class _View:
             table.add_row(Text(name), given, *map(Text, cells), self.crossing(model.thresholds[name]))
         if table.rows:
             yield table
+        if any(t.value is None and any(c.value for c in t.cycles) for t in map(model.thresholds.get, ranked)):
+            yield from _note("A name in brackets: only that cycle falls below 1, and another does not.")
         yield from _note(f"and {len(ranked) - _MAX_ROWS} more, in the report" * (len(ranked) > _MAX_ROWS))
         for name in asked:
             yield self.equation(f"{name} at {r0.name} = 1:  {name}", model.thresholds[name])

@@ -1,6 +1,6 @@
 """F and V at the disease-free state, with the exit rates named."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from sympy import Add, Expr, S, Symbol
@@ -14,7 +14,7 @@ from episym.analysis.disease_free import Found
 from episym.analysis.disease_free.support import described
 from episym.analysis.names import Names
 from episym.errors import NotDerived
-from episym.model.system import System
+from episym.model.system import Flow, System
 from episym.notation.text import listed
 from episym.results.base import Condition
 
@@ -107,21 +107,20 @@ def _with_exit_rates(F: Entries, V: Entries, names: Names) -> tuple[Entries, Ent
 
 def split_of(system: System) -> str:
     """Says in words which flows went into F."""
-
-    def arrow(flow_source: Symbol | None, target: Symbol | None) -> str:
-        return f"{flow_source} to {target}" if flow_source is not None else f"outside to {target}"
-
-    def arrows(new: bool, overridden: bool) -> str:
-        chosen = [f for f in system.flows if f.new_infection == new and (f.overridden or not overridden)]
-        return listed(dict.fromkeys(arrow(f.source, f.target) for f in chosen if f.target in infected))
-
     infected = set(system.infected)
-    text = f"New infections (F) are the flows from {arrows(True, False)}." if arrows(True, False) else ""
+    into = [flow for flow in system.flows if flow.target in infected]
+
+    def arrows(flows: Iterable[Flow]) -> str:
+        words = (f"from {f.source} to {f.target}" if f.source else f"into {f.target}" for f in flows)
+        return listed(dict.fromkeys(words))
+
+    new = arrows(f for f in into if f.new_infection)
+    text = f"New infections (F) are the flows {new}." if new else "No flow counts as a new infection."
     changes = [
-        f"{verb} {named}"
-        for verb, new in (("adds", True), ("leaves out", False))
-        if (named := arrows(new, True))
+        f"the flow {changed} as {kind}"
+        for kind, counted in (("a new infection", True), ("a transition", False))
+        if (changed := arrows(f for f in into if f.overridden and f.new_infection == counted))
     ]
     if changes:
-        return f"{text} This differs from the usual split: the spec {', and '.join(changes)}.".strip()
-    return f"{text} This is the usual split." if text else "No flow counts as a new infection."
+        return f"{text} This differs from the usual split: the spec counts {', and '.join(changes)}."
+    return f"{text} This is the usual split." if new else text

@@ -49,7 +49,7 @@ def threshold(found: Reproduction, p: Symbol) -> Threshold:
     if crossings:
         value, part = crossings[0]
         above = [c.component.name for c, r in zip(found.cycles, radii(value)) if not r <= 1 + 1e-7]
-        reason = f"none: {part.component} is 1 at {number(value)}, but {listed(above)} would not be below 1"
+        reason = f"{part.component} is 1 at {number(value)}, but {listed(above)} would not be below 1"
     return Threshold(parameter=p, reason=reason, cycles=tuple(parts))
 
 
@@ -112,10 +112,15 @@ def _of_cycle(found: Reproduction, cycle: Cycle, p: Symbol, curve: Curve) -> Thr
     ]
     if not roots:
         span = f"from {number(low)} to {number(high)}" if np.isfinite(high) else f"above {number(low)}"
-        reason = f"none: {name} is not 1 at any value of {p} {span}"
+        reason = f"{name} is not 1 at any value of {p} {span}"
         if lacking:
-            reason = f"none found: {name} does not cross 1 within {_DECADES} powers of ten of the given value"
-        return Threshold(**vars(replace(general, value=None, reason=reason)), parameter=p, component=name)
+            reason = f"{name} does not cross 1 within {_DECADES} powers of ten of the given value"
+        return Threshold(
+            **vars(replace(general, value=None, reason=reason)),
+            parameter=p,
+            component=name,
+            never=not lacking,
+        )
     best, *others = sorted(roots, key=lambda q: abs((q.value or 0) - (now or 0)))
     value = best.value or 0.0
     before, after = (curve(value * f + (f - 1) * 1e-9 * (value == 0)) for f in (1 - 1e-4, 1 + 1e-4))
