@@ -28,7 +28,7 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="MEASURE",
-            help="R0 (the default), a component, peak:I, peak_time:I, final:I, long_run:I or I@30; repeatable.",
+            help="R0 (default), a component, peak:I, peak_time:I, final:I, long_run:I or I@30; repeatable.",
         ),
     ] = None,
     method: Annotated[Method, typer.Option(case_sensitive=False, help="Which indices.")] = Method.prcc,

@@ -22,6 +22,7 @@ def show(result: Study) -> None:
     console = Console(highlight=False, markup=False, emoji=False)
     spec = result.system.spec
     console.print(_text(spec.title or spec.name), style="bold")
+    console.print()
     match result:
         case records.Sweep():
             _sweep(console, result)
@@ -55,7 +56,6 @@ def _table(console: Console, title: str, headings: Sequence[str], rows: Iterable
         if sum(widths[k] for k in parts[-1]) + widths[j] > console.width + 2:
             parts.append(list(range(keys)))
         parts[-1].append(j)
-    console.print()
     console.print(_text(title), style="italic")
     for part in parts:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
@@ -72,7 +72,9 @@ def _percent(value: float, reference: float) -> str:
     percent = change(value, reference)
     if math.isnan(percent):
         return ""
-    return f"{percent:+.2f}%".replace("-0.00", "+0.00") if abs(percent) < 1e4 else f"{percent:+.3g}%"
+    if abs(percent) < 0.005:
+        return "0%"
+    return f"{percent:+.2f}%" if abs(percent) < 1e4 else f"{percent:+.3g}%"
 
 
 def _limit(summary: Summary) -> str | float:
@@ -89,7 +91,8 @@ def _simulation(console: Console, result: records.Simulation) -> None:
     ]
     if not all(math.isnan(value) for run in result.runs for value in run.r0.values()):
         _table(console, "Reproduction numbers", ["scenario", *base.r0, *["change"] * several], rows)
-    title = f"From 0 to {number(result.times[-1])} {result.system.spec.time_unit}".strip()
+    unit = result.system.spec.time_unit
+    title = f"Time 0 to {number(result.times[-1])}{f' ({unit})' * bool(unit)}"
     if not several:
         rows = [[name, s.peak, s.peak_time, s.final, _limit(s)] for name, s in base.summary.items()]
         _table(console, title, ["output", "peak", "at time", "final", "long run"], rows)
@@ -116,6 +119,10 @@ def _sweep(console: Console, result: records.Sweep) -> None:
     ]
     headings = [result.parameter, *result.runs[0].r0, *result.outputs]
     _table(console, "Reproduction numbers and long-run values", headings, rows)
+    rows = [
+        [value, *(s.peak for s in run.summary.values())] for value, run in zip(result.values, result.runs)
+    ]
+    _table(console, f"Peaks up to time {number(result.times[-1])}", [result.parameter, *result.outputs], rows)
 
 
 def _diagram(console: Console, result: records.Diagram) -> None:

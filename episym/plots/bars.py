@@ -1,11 +1,13 @@
 """Ranked bar charts of sensitivity indices, and the spread of an ensemble."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from episym.plots.style import COLOURS, GREY, Labels, legend, panels
+from episym.plots.style import COLOURS, GREY, Labels, legend, number, panels
 from episym.studies.records import Ensemble, GlobalSensitivity, LocalSensitivity
 
 _MOST_BARS = 30
@@ -25,23 +27,24 @@ def _by_sign(values: NDArray) -> list[str]:
     return [COLOURS[1] if value > 0 else COLOURS[0] for value in values]
 
 
+def _pair(solid: int, hatched: int) -> list[dict[str, Any]]:
+    return [{"color": COLOURS[solid]}, {"color": "white", "edgecolor": COLOURS[hatched], "hatch": "/////"}]
+
+
 def local(result: LocalSensitivity) -> Figure:
     labels, shown = Labels(result.system), slice(_MOST_BARS)
     names, indices, name = list(result.parameters[shown]), result.indices[shown], labels.name(result.of)
     figure, (left, right) = panels(2, (4.4, 1.2 + 0.3 * len(names)))
     rows = _rows(left, labels, names, len(result.parameters))
     bars = left.barh(rows, np.nan_to_num(indices), 0.7, color=_by_sign(indices))
-    texts = ["none" if np.isnan(index) else f"{index + 0:.3g}".replace("-", "−") for index in indices]
+    texts = ["none" if np.isnan(index) else f"${number(index, 3)}$" for index in indices]
     left.bar_label(bars, texts, padding=3, fontsize=8)
-    reach = 1.35 * np.abs(np.nan_to_num(indices)).max(initial=0) or 1
+    reach = 1.45 * np.abs(np.nan_to_num(indices)).max(initial=0) or 1
     left.set(xlabel=f"normalised sensitivity index of {name}", xlim=(-reach, reach))
     _rows(right, labels, names, len(names))
     handles = [
         right.barh(rows + shift, moved[shown] - result.value, 0.38, left=result.value, **style)
-        for shift, moved, style in (
-            (-0.19, result.raised, {"color": COLOURS[2]}),
-            (0.19, result.lowered, {"color": "white", "edgecolor": COLOURS[3], "hatch": "/////"}),
-        )
+        for shift, moved, style in zip((-0.19, 0.19), (result.raised, result.lowered), _pair(2, 3))
     ]
     right.lines[0].set_xdata([result.value] * 2)
     moved = np.nan_to_num(np.abs([result.raised[shown] - result.value, result.lowered[shown] - result.value]))
@@ -61,11 +64,9 @@ def ranked(result: GlobalSensitivity) -> Figure:
         rows = _rows(panel, labels, [names[i] for i in order], len(names))
         kinds = [("first", -0.19, 0.38), ("total", 0.19, 0.38)] if sobol else [("prcc", 0, 0.7)]
         handles = []
-        for key, shift, thickness in kinds:
+        for (key, shift, thickness), style in zip(kinds, _pair(0, 1)):
             value, low, high = (columns[key + end][order] for end in ("", "_low", "_high"))
-            style: dict = {"color": COLOURS[0] if sobol else _by_sign(value)}
-            if key == "total":
-                style = {"color": "white", "edgecolor": COLOURS[1], "hatch": "/////"}
+            style = style if sobol else {"color": _by_sign(value)}
             handles.append(panel.barh(rows + shift, value, thickness, **style))
             errors = np.abs([value - low, high - value])
             panel.errorbar(value, rows + shift, xerr=errors, fmt="none", color="k", linewidth=0.9, capsize=2)

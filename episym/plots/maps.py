@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from episym.plots.style import COLOURS, GREY, MOST_PANELS, Labels, legend, line, panels, plain
@@ -12,10 +12,12 @@ from episym.studies.records import Diagram, LevelSets
 
 _BRANCHES: dict[bool | None, tuple[str, dict[str, Any]]] = {
     True: ("stable", {"color": COLOURS[0], "linewidth": 2, "zorder": 3}),
-    False: ("unstable", {"color": COLOURS[1], "linewidth": 1.6, "linestyle": (0, (4, 2))}),
+    # White gaps, or two dashed branches on top of each other would look solid.
+    False: ("unstable", {"color": COLOURS[1], "linewidth": 1.6, "linestyle": "--", "gapcolor": "white"}),
     None: ("undecided", {"color": GREY, "linewidth": 1.6, "linestyle": ":"}),
 }
 _EVENTS = {"transcritical": "o", "fold": "s", "Hopf": "^"}
+_PALE = LinearSegmentedColormap.from_list("pale", ["#f7fbff", "#b5d4e9", "#5b9bcb"])
 _MARKS = "o^sDvP*X"
 
 
@@ -32,7 +34,9 @@ def diagram(result: Diagram, log_y: bool) -> Figure:
                 part = slice(start, (start := start + len(list(pieces))) + 1)
                 text, style = _BRANCHES[verdict]
                 marker = "" if verdicts else "."
-                (handles[text],) = panel.plot(curve.values[part], curve.outputs[name][part], marker, **style)
+                (handles[text],) = panel.plot(
+                    curve.values[part], curve.outputs[name][part], marker=marker, **style
+                )
         for event in result.events:
             marker = _EVENTS.get(event.kind, "D")
             (handles[event.kind],) = panel.plot(
@@ -46,7 +50,7 @@ def diagram(result: Diagram, log_y: bool) -> Figure:
         if log_y and any((curve.outputs[name] > 0).any() for curve in result.branches):
             panel.set_yscale("log", nonpositive="mask")
     if handles:
-        order = sorted(handles, key=lambda text: text not in ("stable", "unstable"))
+        order = sorted(handles, key=lambda text: (text != "stable", text != "unstable"))
         legend(figure, [handles[text] for text in order], order)
     return figure
 
@@ -58,20 +62,20 @@ def levels(result: LevelSets) -> Figure:
     low, high = grid.min(), grid.max()
     norm = LogNorm(low, high) if low > 0 and high > 30 * low else Normalize(low, high)
     shades = panel.pcolormesh(
-        result.x, result.y, grid, cmap=_pale(), norm=norm, shading="gouraud", rasterized=True
+        result.x, result.y, grid, cmap=_PALE, norm=norm, shading="gouraud", rasterized=True
     )
     figure.colorbar(shades, ax=panel, label=name)
     for axis, log in zip("xy", result.log):
         if log:
             panel.set(**{f"{axis}scale": "log"})
-    handles, texts = [], []
+    handles: list[Any] = []
+    texts = []
     crossed = [level for level, points in result.levels.items() if len(points)]
     others = iter(range(len(crossed)))
     for level in crossed:
         style = {"color": "black", "linestyle": "-", "linewidth": 2} if level == 1 else line(next(others) + 1)
-        panel.contour(
-            result.x, result.y, grid, [level], **{f"{key}s": [value] for key, value in style.items()}
-        )
+        plural: dict[str, Any] = {f"{key}s": [value] for key, value in style.items()}
+        panel.contour(result.x, result.y, grid, [level], **plural)
         handles += panel.plot([], [], **style)
         texts.append(f"{name} = {level:g}")
     for marker, (label, (x, y)) in zip(_MARKS, result.marks.items()):
@@ -86,9 +90,3 @@ def levels(result: LevelSets) -> Figure:
     if handles:
         legend(figure, handles, texts)
     return figure
-
-
-def _pale() -> Any:
-    from matplotlib.colors import LinearSegmentedColormap
-
-    return LinearSegmentedColormap.from_list("pale", ["#f7fbff", "#b5d4e9", "#5b9bcb"])

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from functools import lru_cache
 from typing import Any
 
@@ -72,9 +73,9 @@ def _parses(tex: str) -> bool:
     return "$" not in tex
 
 
-def number(value: float) -> str:
+def number(value: float, figures: int = 4) -> str:
     """For use inside mathematics."""
-    digits, _, power = f"{value:.4g}".partition("e")
+    digits, _, power = f"{value + 0:.{figures}g}".partition("e")
     return digits if not power else rf"{digits}\times" * (digits != "1") + f"10^{{{int(power)}}}"
 
 
@@ -105,7 +106,7 @@ class Labels:
 
     def description(self, name: str) -> str:
         declared = self.system.declared.get(name) or self._families.get(name)
-        return plain(declared.description, 42) if declared else ""
+        return textwrap.fill(plain(declared.description, 70), 36) if declared else ""
 
     def measure(self, text: str) -> str:
         """`peak:I`, `I@30` and the like."""

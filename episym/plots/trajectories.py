@@ -78,10 +78,9 @@ def _finish(panel: Axes, result: Simulation, log_y: bool) -> None:
     if log_y and top > 0:
         panel.set_yscale("log", nonpositive="mask")
         panel.set_ylim(max(values[values > 0].min(), 1e-9 * top) / 2, 2 * top)
-    elif top > 0 and values.min() > -1e-6 * top:
-        # From zero, unless that would flatten a small but real change.
-        if not 1e-6 * top < np.ptp(values) < 0.2 * top:
-            panel.set_ylim(-0.02 * top, 1.05 * top)
+    # From zero, unless that would flatten a small but real change.
+    elif top > 0 and values.min() > -1e-6 * top and not 1e-6 * top < np.ptp(values) < 0.2 * top:
+        panel.set_ylim(-0.02 * top, 1.05 * top)
     panel.set_xlim(-0.01 * result.times[-1], result.times[-1])
     panel.grid(color="0.92")
     times = sorted({t for run in result.runs for t in run.interventions})

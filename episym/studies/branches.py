@@ -84,10 +84,11 @@ def bifurcation_diagram(
     chains, events = _meetings(_chains(ordered), ordered, scale, grid)
     events += _flips(chains, events, grid)
 
-    def measure(found: list[_Point]) -> tuple[NDArray, NDArray, dict[str, NDArray]]:
+    def measure(found: list[_Point]) -> tuple[NDArray, dict[str, NDArray], dict[str, NDArray]]:
         at = np.array([point.value for point in found])
         outputs = np.array([Run(job, {parameter: p.value}).outputs(None, p.state[None])[0] for p in found])
-        return at, job.numbers({parameter: at})["R0"], dict(zip(names, outputs.T))
+        numbers = job.numbers({parameter: at})
+        return at, {name: numbers[name] for name in job.number_names}, dict(zip(names, outputs.T))
 
     curves = []
     for chain in sorted(chains, key=lambda chain: (chain[0].family[0], len(chain[0].family))):
@@ -96,8 +97,8 @@ def bifurcation_diagram(
         curves.append(Curve(kind=chain[0].family[0], values=at, r0=r0, stable=stable, outputs=outputs))
     located = []
     for kind, point in sorted(events, key=lambda event: event[1].value):
-        at, r0, outputs = measure([point])
-        located.append(Event(kind, float(at[0]), float(r0[0]), {k: float(v[0]) for k, v in outputs.items()}))
+        columns = ({name: column.item() for name, column in part.items()} for part in measure([point])[1:])
+        located.append(Event(kind, float(point.value), *columns))
     return Diagram(
         system=system,
         notes=tuple(remarks),
@@ -175,7 +176,8 @@ def _meetings(
         for side, end in enumerate((chain[0], chain[-1]))
         if min(end.value - grid[0], grid[-1] - end.value) > _step(end.value, grid)
     ]
-    events, joined = [], set()
+    events = []
+    joined: set[_Point] = set()
     for (a, side), (b, other) in sorted(
         combinations(loose, 2), key=lambda pair: _gap(pair[0][0], pair[1][0], scale).max()
     ):

@@ -70,10 +70,10 @@ def peak(times: NDArray, curve: NDArray, breaks: NDArray) -> tuple[float, float]
     return float(curve[i] + rise), float(times[i] + shift)
 
 
-def crests(values: NDArray) -> NDArray:
-    """For each column, how often it rises through the middle of its range."""
+def crests(values: NDArray, least: float = 1e-5) -> NDArray:
+    """For each column, how often it rises through the middle of its range, if that is not negligible."""
     above = values > (values.max(axis=0) + values.min(axis=0)) / 2
-    varies = np.ptp(values, axis=0) > 1e-5 * np.abs(values).max(axis=0)
+    varies = np.ptp(values, axis=0) > least * np.abs(values).max(axis=0)
     return (above[1:] & ~above[:-1]).sum(axis=0) * varies
 
 

@@ -33,7 +33,11 @@ def _outputs(system: System, texts: Sequence[str]) -> tuple[Output, ...]:
     for i, x in enumerate(system.states):
         for name in {x.name, system.declared[x.name].family} - {""}:
             places.setdefault(name, []).append(i)
-    defined = {symbol.name: (symbol.name,) for symbol in system.definitions}
+    defined: dict[str, list[str]] = {}
+    for symbol in system.definitions:
+        defined[symbol.name] = [symbol.name]
+        if (declared := system.declared.get(symbol.name)) and declared.family:
+            defined.setdefault(declared.family, []).append(symbol.name)
     outputs = []
     for text in texts:
         names = [name.strip() for name in text.split("+")]
@@ -43,7 +47,9 @@ def _outputs(system: System, texts: Sequence[str]) -> tuple[Output, ...]:
                 hint = did_you_mean(name, [*places, *defined]) or f"some are {', '.join(list(places)[:12])}"
                 raise EpisymError(Diagnostic("unknown-output", message, hint))
         own = tuple(i for name in names for i in places.get(name, ()))
-        outputs.append(Output(text, own, tuple(name for name in names if name not in places)))
+        outputs.append(
+            Output(text, own, tuple(d for name in names if name not in places for d in defined[name]))
+        )
     return tuple(outputs)
 
 

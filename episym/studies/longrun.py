@@ -1,5 +1,6 @@
 """Where a run goes: it is followed over ever longer stretches until it rests, cycles or grows."""
 
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,9 @@ from numpy.typing import NDArray
 from episym.studies.curves import crests
 from episym.studies.runs import Failed, Run
 
-SETTLES, OSCILLATES, GROWS, UNSETTLED = "settles", "oscillates", "grows", "does not settle"
+SETTLES, OSCILLATES, GROWS, UNSETTLED = "settles", "oscillates", "grows", "not settled"
 _STRETCHES, _SETBACKS = 80, 8
+_BACKSTOP = 15  # seconds; the limits on time and size stop a small model long before
 _FURTHEST = 1e13  # times the quickest time scale or the horizon, and times the first state
 
 
@@ -30,11 +32,11 @@ def long_run(run: Run, until: float) -> list[Limit]:
     floor, core = 1e3 * trace, np.setdiff1d(np.arange(len(y)), run.job.counters)
     span, end = max(t, run.quickest), _FURTHEST * max(t, run.quickest)
     calm = cycles = setbacks = 0
-    last = None
+    last, deadline = None, time.thread_time() + _BACKSTOP
     for _ in range(_STRETCHES):
         # Between outbreaks a compartment can fall below any tolerance without ever being empty. Lift it to
         # a trace, so that the run leaves a state that is unstable, as the exact solution does.
-        y = np.where((size > 0) & (y < trace) & (y > -1e-6 * size), trace, y)
+        y = np.where((y < trace) & (y >= -1e-6 * size - trace), trace * (size > 1e-3 * trace), y)
         times = np.linspace(t, t + span, 2049 if cycles else 129)
         try:
             states = run.onward(times, y, 1e-4 * trace)
@@ -46,24 +48,43 @@ def long_run(run: Run, until: float) -> list[Limit]:
             if setbacks > 2 * _SETBACKS:
                 break
             continue
-        t, y, last = times[-1], states[-1], (times, states)
+        t, y = times[-1], states[-1]
         size = np.maximum(size, np.abs(states).max(axis=0))
-        moving = ~_resting(states, floor)
-        calm = 0 if moving[core].any() else calm + 1
+        still, noisy = _still(states, floor), _noisy(states)
+        moving = ~(still | noisy)
+        # Noise keeps the steps short, so then steady growth is as far as a run can be followed.
+        done = not moving[core].any() or (noisy.any() and _growing(states[:, moving]).all())
+        calm = calm + 1 if done else 0
+        if last is None or calm or span > 0.99 * np.ptp(last[0]):  # a short stretch shows no trend
+            last = times, states
         cycles = int(crests(states[:, moving]).max(initial=0))
-        if calm == 3 or t > end or np.abs(y).max() > _FURTHEST * scale:
+        if calm == 3 or t > end or np.abs(y).max() > _FURTHEST * scale or time.thread_time() > deadline:
             break
         if cycles >= 8 and len(times) > 129 and _repeats(states[:, core[moving[core]]], cycles):
             return _judge(run, times, states, floor, cycling=True)
-        span *= 4 if cycles < 3 else 2 if cycles < 100 and len(times) > 129 else 1
+        if cycles < 3 and not (noisy & ~still).any():
+            span *= 4
+        elif cycles < 3 or (cycles < 100 and len(times) > 129):
+            span *= 2
     if last is None:
         return [Limit()] * len(run.job.names)
     return _judge(run, *last, floor, cycling=False)
 
 
-def _resting(values: NDArray, floor: float) -> NDArray:
+def _still(values: NDArray, floor: float, tolerance: float = 1e-8) -> NDArray:
     values = values[len(values) // 2 :]
-    return np.ptp(values, axis=0) <= 1e-7 * np.abs(values[-1]) + floor
+    return np.ptp(values, axis=0) <= tolerance * np.abs(values[-1]) + floor
+
+
+def _noisy(values: NDArray) -> NDArray:
+    """Around a weakly damped equilibrium the solver wiggles for ever. A slow drift does not wiggle."""
+    wiggles = crests(values[len(values) // 2 :], 1e-10) >= 4
+    return wiggles & _still(values, 0, 1e-5)
+
+
+def _growing(values: NDArray) -> NDArray:
+    first, second, third = (np.abs(part).min(axis=0) for part in np.array_split(values, 3))
+    return (second > 1.05 * first) & (third > 1.05 * second)
 
 
 def _repeats(states: NDArray, cycles: int) -> bool:
@@ -87,11 +108,9 @@ def _judge(run: Run, times: NDArray, states: NDArray, floor: float, cycling: boo
         first = np.fmax.reduce(np.abs(run.outputs(np.zeros(1), run.states(np.zeros(1)))))
         falling = (np.diff(np.abs(values[half:]), axis=0) <= 0).all(axis=0)
         vanishes = falling & (stop < 0.6 * start) & (stop < 1e-9 * first)  # as 1/t does, at a threshold
-        settles = _resting(values, 0.0) | vanishes
-        swings = crests(values) >= 3
-        thirds = [np.abs(part).min(axis=0) for part in np.array_split(values, 3)]
-        grows = (stop > 1.2 * start) & (thirds[1] > 1.05 * thirds[0]) & (thirds[2] > 1.05 * thirds[1])
-    fates = np.select([settles, grows, swings & cycling], [SETTLES, GROWS, OSCILLATES], UNSETTLED)
+        settles = _still(values, 0, 1e-6) | _noisy(values) | vanishes
+        swings = (crests(values) >= 3) & cycling
+    fates = np.select([settles, _growing(values), swings], [SETTLES, GROWS, OSCILLATES], UNSETTLED)
     low, high = (np.where(fates == OSCILLATES, f(values[half:], axis=0), np.nan) for f in (np.min, np.max))
-    limits = np.where(vanishes, 0.0, np.where(settles, values[-1], np.nan))
+    limits = np.where(vanishes, 0.0, np.where(settles, np.median(values[half:], axis=0), np.nan))
     return list(map(Limit, limits.tolist(), fates.tolist(), low.tolist(), high.tolist()))

@@ -62,7 +62,7 @@ class Members:
         if not kinds.isdisjoint(("peak", "peak_time")):
             times, _, curves = resolved(run, self.until, rounds=1, smooth=False)
         if not kinds.isdisjoint(("at", "final")):
-            stops = np.unique([0, *(m.time for m in measures if m.kind in ("at", "final"))])
+            stops = np.unique([np.linspace(0, m.time, 65) for m in measures if m.kind in ("at", "final")])
             stopped = run.outputs(stops, run.states(stops))
         if "long_run" in kinds:
             limit = long_run(run, self.until)

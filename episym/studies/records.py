@@ -19,7 +19,7 @@ class Summary:
     peak_time: float = np.nan
     final: float = np.nan
     long_run: float = np.nan
-    fate: str = ""  # "settles", "oscillates", "grows" or "does not settle"; "" if it was not followed
+    fate: str = ""  # "settles", "oscillates", "grows" or "not settled"; "" if it was not followed
     low: float = np.nan  # the range in which it oscillates
     high: float = np.nan
 
@@ -103,7 +103,7 @@ class Curve:
 
     kind: str  # "disease_free" or "endemic"
     values: NDArray  # of the parameter
-    r0: NDArray
+    r0: Mapping[str, NDArray]  # R0, and its components if there are several
     stable: tuple[bool | None, ...]
     outputs: Mapping[str, NDArray]
 
@@ -112,7 +112,7 @@ class Curve:
 class Event:
     kind: str  # "fold", "transcritical", "Hopf" or "change of stability"
     value: float
-    r0: float
+    r0: Mapping[str, float]
     outputs: Mapping[str, float]
 
 
@@ -129,10 +129,12 @@ class Diagram(Study):
         points = [
             [number, curve.kind, *row]
             for number, curve in enumerate(self.branches, 1)
-            for row in zip(curve.stable, curve.values, curve.r0, *curve.outputs.values())
+            for row in zip(curve.stable, curve.values, *curve.r0.values(), *curve.outputs.values())
         ]
-        events = [[event.kind, event.value, event.r0, *event.outputs.values()] for event in self.events]
-        shared = [self.parameter, "R0", *self.outputs]
+        events = [
+            [event.kind, event.value, *event.r0.values(), *event.outputs.values()] for event in self.events
+        ]
+        shared = [self.parameter, *self.branches[0].r0, *self.outputs]
         return {
             "branches": Table.of_rows(["branch", "kind", "stable", *shared], points),
             "events": Table.of_rows(["event", *shared], events),

@@ -19,6 +19,7 @@ from episym.studies.values import (
     as_list,
     axis,
     bound_notes,
+    by_name,
     check_variable,
     evaluate,
     freed,
@@ -40,7 +41,7 @@ def level_sets(
     progress: bool = False,
 ) -> LevelSets:
     """R0 or a component over two parameters, and the curves on which it equals each of `levels`."""
-    given = dict(parameters) if isinstance(parameters, Mapping) else dict.fromkeys(as_list(parameters))
+    given = by_name(parameters)
     if len(given) != 2:
         message = f"level sets need two different parameters, not {len(given)}"
         raise EpisymError(Diagnostic("bad-option", message))

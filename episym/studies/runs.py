@@ -13,7 +13,8 @@ from episym.codegen.loader import load_source
 
 _load = lru_cache(maxsize=16)(load_source)
 _RTOL = 1e-9
-_TINIEST = 1e-140  # the solver squares the reciprocal of its absolute tolerance
+_MAX_STEPS = 10_000  # studies ask for many times, so a run that needs more between two has blown up
+_TINIEST = 1e-138  # the module follows an infection down to about here
 
 
 class Failed(Exception):
@@ -94,7 +95,6 @@ class Run:
     def __init__(self, job: Job, values: Mapping[str, float]) -> None:
         self.job, self._module = job, job.module
         self._p, self._y0 = job.arguments(values)
-        self._precise = False
 
     @cached_property
     def _start(self) -> NDArray:
@@ -116,43 +116,29 @@ class Run:
 
     def _solve(self, times: NDArray, y0: Any, atol: float) -> NDArray:
         try:
-            return self._module.simulate(times, self._p, y0, _RTOL, atol, fast=self.job.fast)
+            options = {"fast": self.job.fast, "max_steps": _MAX_STEPS}
+            return self._module.simulate(times, self._p, y0, _RTOL, atol, **options)
         except (ValueError, self._module.SimulationError) as error:
             raise Failed(str(error)) from None
 
     def states(self, times: NDArray) -> NDArray:
         """From time 0, which must come first."""
         atol = 1e-12 * self._start[self._start > 0].min(initial=1)
-        if not self._precise:
-            try:
-                states = self._solve(times, self._y0, atol)
-                if not self._rebounds(times, states, atol, np.any):
-                    return np.where((states < 0) & (states > -1e3 * atol), 0, states)
-            except Failed as error:
-                with suppress(Failed):  # it may have been rounding noise that blew up
-                    self._precise = self._solve(times, self._y0, _TINIEST) is not None
-                if not self._precise:
-                    raise error
-            self._precise = True
-        states = self._solve(times, self._y0, _TINIEST)
-        if time := self._rebounds(times, states, _TINIEST, np.all):
-            reason = f"by t = {time:.6g} the infection is too small to compute, yet it returns later"
-            raise Failed(f"{reason}; end the run sooner, or let cases be imported")
-        return np.where((states < 0) & (states > -1e3 * _TINIEST), 0, states)
-
-    def _rebounds(self, times: NDArray, states: NDArray, atol: float, which: Callable) -> float | None:
-        """When infection sinks into the solver's noise, if it can grow again: the next wave is then noise."""
-        infected = states[:, self.job.infected]
-        present = np.maximum.accumulate(infected) > 1e6 * atol
-        lost = present & (infected < 1e3 * atol)
-        if not lost.any() or not (gone := which(lost[:, present[-1]], axis=1)).any():
-            return None
-        first = int(np.argmax(gone))
-        later = np.linspace(first, len(times) - 1, 16).astype(int)
-        returns = (np.abs(infected[first:, lost[first]]) > 1e6 * atol).any() and which is np.any
-        return (
-            times[first] if returns or (self.effective(times[later], states[later]) > 1.001).any() else None
-        )
+        states = self._solve(times, self._y0, atol)
+        infected = states[:, self.job.infected].max(axis=1, initial=0)
+        if (gone := (infected < _TINIEST) & (np.maximum.accumulate(infected) > atol)).any():
+            first = int(np.argmax(gone))
+            later = np.linspace(first, len(times) - 1, 32).astype(int)
+            # An intervention may really empty them, but then to exactly nothing.
+            if (
+                states[first, self.job.infected].any()
+                and (self.effective(times[later], states[later]) > 1).any()
+            ):
+                reason = f"by t = {times[first]:.6g} the infection is too small to compute, yet it can return"
+                raise Failed(f"{reason}; end the run sooner, or let cases be imported")
+        # What stays within the tolerance of zero until the end is the solver's noise.
+        ahead = np.maximum.accumulate(np.abs(states[::-1]))[::-1]
+        return np.where((ahead < 10 * atol) | ((states < 0) & (states > -1e3 * atol)), 0, states)
 
     def onward(self, times: NDArray, y: NDArray, atol: float) -> NDArray:
         """From the state y at times[0], which is after every intervention."""
@@ -162,7 +148,7 @@ class Run:
 
     def _along(self, function: Callable, times: NDArray, states: NDArray) -> Any:
         if self.job.remembers:  # the module needs the states at the interventions too
-            moments = np.append(0, self.breaks[self.breaks > 0])
+            moments = np.union1d(np.linspace(0, self.breaks.max(), 65), self.breaks).clip(0)
             times, states = (
                 np.append(times, moments),
                 np.vstack([states, self._solve(moments, self._y0, 1e-12)]),

@@ -12,7 +12,7 @@ from episym.errors import Diagnostic, EpisymError, Location, did_you_mean
 from episym.model.system import System
 from episym.studies.jobs import check_number, horizon, job_for, why_no_number
 from episym.studies.members import KINDS, Measure, Members
-from episym.studies.pool import run_members
+from episym.studies.pool import Rows, run_members
 from episym.studies.records import Ensemble, GlobalSensitivity
 from episym.studies.tables import Table
 from episym.studies.values import (
@@ -20,6 +20,7 @@ from episym.studies.values import (
     Values,
     as_list,
     bound_notes,
+    by_name,
     check_variable,
     evaluate,
     freed,
@@ -58,7 +59,7 @@ def ensemble(
     values, reasons = run_members(
         members, rows, shape[0], workers=workers, cluster=cluster, progress=progress
     )
-    notes += _failure_notes(model, members, values, reasons, rows)
+    notes += _remarks(model, members, values, reasons, rows)
     outputs = dict(zip(as_list(of), values.T))
     return Ensemble(
         system=model.system, notes=tuple(notes), inputs=columns, outputs=outputs, failures=reasons
@@ -117,7 +118,7 @@ def global_sensitivity(
     values, reasons = run_members(
         members, rows, n * each, workers=workers, cluster=cluster, progress=progress
     )
-    notes += _failure_notes(model, members, values, reasons, rows)
+    notes += _remarks(model, members, values, reasons, rows)
     indices, used = {}, {}
     for label, found in zip(labels, values.T.reshape(-1, n, each)):
         whole = np.isfinite(found).all(axis=1)
@@ -166,7 +167,7 @@ def _ranges(
     percent: float | None,
     logs: list[str],
 ) -> dict[str, tuple[float, float]]:
-    given = dict(ranges) if isinstance(ranges, Mapping) else dict.fromkeys(as_list(ranges))
+    given = by_name(ranges)
     if not given and percent is None:
         given = {parameter.name: None for parameter in system.spec.parameters if parameter.range}
     elif not given:
@@ -224,15 +225,20 @@ def _measure(system: System, label: str) -> Measure:
     return Measure(label)
 
 
-def _failure_notes(
-    model: Derivation, members: Members, values: NDArray, reasons: dict[int, str], rows: Any
+def _remarks(
+    model: Derivation, members: Members, values: NDArray, reasons: dict[int, str], rows: Rows
 ) -> list[str]:
+    notes = [
+        f"In {late} members {measure.name} is highest at the end of the run, so its peak time is the end."
+        for measure, column in zip(members.measures, values.T)
+        if measure.kind == "peak_time" and (late := np.sum(column == members.until))
+    ]
     if not reasons:
-        return []
+        return notes
     first, reason = next(iter(reasons.items()))
     inputs = dict(zip(members.names, rows(range(first, first + 1))[0].tolist()))
     for measure in members.measures:
         if measure.kind == "number" and reason == f"{measure.name} has no value":
             reason += f": {why_no_number(model, inputs, measure.name)}"
     count = np.isnan(values).any(axis=1).sum()
-    return [f"{count} of {len(values)} members lack a result. In the first, {reason.rstrip('.')}."]
+    return [*notes, f"{count} of {len(values)} members lack a result. In the first, {reason.rstrip('.')}."]

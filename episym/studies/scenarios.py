@@ -51,7 +51,11 @@ def simulate(
             label = f"scenario {name}" if name == cases[0].label else name
             cases.append(_Case(label, other, reusing(job, model, other), {}))
     within("the number of points", points, 2, _MOST_NUMBERS // (len(cases) * len(model.system.states)))
-    return Simulation(**_compare(cases, until, points, effective, long_run, progress))
+    fields = _compare(cases, until, points, effective, long_run, progress)
+    if same := [case.label for case in cases[1:] if case.job.source is job.source and not case.job.values]:
+        reason = "values that are set apply after a scenario's"
+        fields["notes"] += (f"No different from the baseline: {', '.join(same)} ({reason}).",)
+    return Simulation(**fields)
 
 
 def sweep(
@@ -97,7 +101,7 @@ def _compare(
             runs.append(_run(case, {name: r0.get(name, np.nan) for name in numbers}, times, ratio, long_run))
             advance(1)
     if all(run.failure for run in runs):
-        raise EpisymError(Diagnostic("solve-failed", runs[0].failure or "", "check the rates and the values"))
+        raise EpisymError(Diagnostic("solve-failed", runs[0].failure or ""))
     for reason, labels in lacking.items():
         notes.append(f"No R0{'' if len(labels) == len(cases) else ' for ' + ', '.join(labels)}: {reason}.")
     notes += [f"The run for {run.label} failed: {run.failure}" for run in runs if run.failure]

@@ -2,7 +2,7 @@
 
 import re
 from collections import ChainMap
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -36,11 +36,22 @@ def evaluate(system: System, value: Value) -> float:
 
 def within(name: str, value: float, low: float, high: float) -> None:
     if not low <= value <= high:
-        raise EpisymError(Diagnostic("bad-option", f"{name} must be from {low:g} to {high:g}, not {value:g}"))
+        bound = (
+            f"at most {high:.10g}"
+            if value > high
+            else f"at least {low:g}"
+            if low >= 1 or not low
+            else "positive"
+        )
+        raise EpisymError(Diagnostic("bad-option", f"{name} must be {bound}, not {value:.10g}"))
 
 
 def as_list(names: str | Iterable[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else list(dict.fromkeys(names or ()))
+
+
+def by_name(given: Mapping[str, Values] | Iterable[str] | None) -> dict[str, Values]:
+    return dict(given) if isinstance(given, Mapping) else dict.fromkeys(as_list(given))
 
 
 def check_variable(system: System, name: str) -> None:

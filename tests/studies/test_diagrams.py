@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+import episym
+from episym.studies import bifurcation_diagram, level_sets, local_sensitivity
+
+
+def events(diagram):
+    return [(event.kind, approx(event.value, rel=1e-5)) for event in diagram.events]
+
+
+@pytest.mark.parametrize("points", [4, 7])  # with 4, a sample falls right on the threshold
+def test_a_forward_bifurcation(tiny, points):
+    flows = "from: S, to: I, rate: beta*S*I", "from: I, to: S, per_capita: 1"
+    ends = "0.5:2" if points == 4 else "0.4:2"
+    diagram = bifurcation_diagram(tiny("S: 0.9, I: 0.1", "beta: 2", *flows), "beta", ends, points=points)
+    free, endemic = diagram.branches
+    assert events(diagram) == [("transcritical", 1)]
+    assert list(free.stable) == (free.values < 1).tolist()
+    assert all(endemic.stable) and endemic.outputs["I"] == approx(1 - 1 / endemic.values)
+
+
+def test_a_backward_bifurcation_is_one_branch_with_a_fold(tiny):
+    # Endemic states solve beta (1 - I)(1 + 3 I) = 1, whose left side is largest at I = 1/3.
+    flows = "from: S, to: I, rate: beta*S*I*(1 + 3*I)", "from: I, to: S, per_capita: 1"
+    diagram = bifurcation_diagram(tiny("S: 0.9, I: 0.1", "beta: 2", *flows), "beta", "0.5:1.6", points=9)
+    _, endemic = diagram.branches
+    infected = endemic.outputs["I"]
+    assert events(diagram) == [("fold", 0.75), ("transcritical", 1)]
+    assert diagram.events[0].outputs["I"] == approx(1 / 3, rel=1e-4)
+    assert endemic.values * (1 - infected) * (1 + 3 * infected) == approx(1)
+    assert len(set(np.sign(np.diff(infected)))) == 1  # drawn through the fold, with no jump
+    assert list(endemic.stable) == (infected > 1 / 3).tolist()
+
+
+def test_a_closed_loop_has_two_folds(tiny):
+    # I (1 - I) a (2 - a) = 1/8 has roots where a (2 - a) > 1/2.
+    flows = "from: S, to: I, rate: 8*a*(2 - a)*S*I^2", "from: I, to: S, per_capita: 1"
+    diagram = bifurcation_diagram(tiny("S: 0.9, I: 0.1", "a: 1", *flows), "a", "0.1:1.9", points=7)
+    assert events(diagram) == [("fold", 1 - 0.5**0.5), ("fold", 1 + 0.5**0.5)]
+    assert diagram.branches[1].values[0] == diagram.branches[1].values[-1]
+
+
+def test_a_hopf_point(tiny):
+    flows = "to: S, rate: S*(1 - S/K)", "from: S, to: I, rate: S*I/(1 + S)", "from: I, per_capita: 0.5"
+    diagram = bifurcation_diagram(tiny("S: 2, I: 1", "K: 2", *flows), "K", "0.6:4", points=6)
+    assert events(diagram) == [("transcritical", 1), ("Hopf", 3)]
+
+
+def test_time_dependent_rates_have_no_diagram(tiny):
+    model = tiny("S: 1, I: 1", "b: 1", "from: S, to: I, rate: b*S*I*exp(-t)", "from: I, per_capita: 1")
+    with pytest.raises(episym.EpisymError, match="depend on time"):
+        bifurcation_diagram(model, "b", "1:2")
+    with pytest.raises(episym.EpisymError, match="no R0"):
+        local_sensitivity(model)
+
+
+def test_level_sets_are_exact_and_say_where_there_is_no_r0(tiny):
+    flows = "from: S, to: I, rate: beta*S*I", "from: I, per_capita: 1", "to: S, rate: 1 - S"
+    model = tiny("S: 1, I: 0", "beta: 1, r: 0.5", *flows, "to: I, rate: r*I, new_infection: false")
+    result = level_sets(model, {"beta": "0.1:2", "r": "0:1.5"}, levels="1,2,1e9", points=12, log="beta")
+    for level in (1, 2):
+        beta, r = result.levels[level].T
+        assert len(beta) > 8 and beta / (1 - r) == approx(level, rel=1e-9)
+    assert np.isnan(result.grid).all(axis=1).tolist() == (result.y > 1).tolist()
+    assert "M-matrix" in result.notes[0] and "never 1e+09" in result.notes[1]
