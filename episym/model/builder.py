@@ -19,7 +19,7 @@ from episym.model.system import Flow, Intervention, System
 from episym.model.values import check_values
 from episym.notation.text import listed
 from episym.spec.records import Equation, Spec
-from episym.spec.tree import Sum
+from episym.spec.tree import Sum, names_in
 
 
 def build(spec: Spec) -> System:
@@ -142,16 +142,14 @@ def _flows(spec: Spec, convert: Converter) -> tuple[list[Flow], list[bool | None
 
 def _used(spec: Spec, convert: Converter) -> set[str]:
     """Every name that the spec refers to, other scenarios and claims included."""
-    for scenario in spec.scenarios.values():
-        for change in (scenario, *scenario.interventions):
-            for node in change.values.values():
-                convert(node)
-        for change in scenario.interventions:
-            convert(change.at)
-    for claim in spec.claims:
-        for node in filter(None, [claim.expr, *claim.values.values()]):
-            convert(node)
-    return convert.used
+    changes = [change for scenario in spec.scenarios.values() for change in scenario.interventions]
+    nodes = [*(change.at for change in changes), *(claim.expr for claim in spec.claims if claim.expr)]
+    nodes += [node for scenario in spec.scenarios.values() for node in scenario.values.values()]
+    nodes += [node for change in changes for node in change.values.values()]
+    nodes += [node for claim in spec.claims for node in claim.values.values()]
+    return convert.used.union(
+        *map(names_in, nodes), (claim.name for claim in spec.claims if claim.kind == "equilibrium")
+    )
 
 
 def _notes(system: System, rates: Rates) -> Iterator[Diagnostic]:

@@ -24,12 +24,12 @@ def frozen(system: System, time: float | str) -> System:
                 values[p] = formula.xreplace(before)
                 if values[p].free_symbols:  # it needs the state at that time, or a value that is not given
                     del values[p]
-    at = {system.time: now}
-    flows = (replace(flow, rate=flow.rate.xreplace(at)) for flow in system.flows)
+    held = {system.time: now}
+    flows = (replace(flow, rate=flow.rate.xreplace(held)) for flow in system.flows)
     return replace(
         system,
         values=values,
-        definitions={symbol: expr.xreplace(at) for symbol, expr in system.definitions.items()},
+        definitions={symbol: expr.xreplace(held) for symbol, expr in system.definitions.items()},
         flows=tuple(flow for flow in flows if flow.rate != 0),
         interventions=(),
         counts=system.counts and frozen(system.counts, time),

@@ -31,6 +31,7 @@ class Transmission:
         self.system, self.rates = system, rates
         self.driven: list[_Driven] = []
         self.moves: dict[Symbol, set[Symbol]] = defaultdict(set)  # transfers that need no contact
+        self.paces: dict[Symbol, dict[Symbol, frozenset]] = defaultdict(dict)  # their rates per head
         self.makes: list[tuple[States, Symbol]] = []  # births and shedding
         self.killers: dict[Symbol, set[Symbol]] = defaultdict(set)  # who drives a class out of the system
         self.recruited: set[Symbol] = set()
@@ -53,6 +54,7 @@ class Transmission:
                 self.driven.append(_Driven(flow.source, target, by))
             else:
                 self.moves[flow.source].add(target)
+                self.paces[flow.source][target] = frozenset(Mul.make_args(flow.rate)) - {flow.source}
             return
         # An infection may be written as a loss and a gain that are not one flow.
         alone = [x for group in groups if len(group) == 1 for x in group if x != target and self.killers[x]]
@@ -136,20 +138,27 @@ class Transmission:
                 before[y].add(x)
         deaths = self._death_rates()
         usual = [deaths[x] for x in susceptible if deaths[x]]
+        common = {rate for x in filled for rate in self.paces[x].values()}
         stack = self.rates.sorted(found)
         while stack:
             x = stack.pop()
             nexts = onward.get(x, set()) - found
             held = {y for y in nexts if any(rates < deaths[y] for rates in usual)}
-            held |= {y for y in nexts if self._is_detour(y, nexts, onward)}
+            held |= {y for y in nexts if self._is_waiting(y, onward, common)}
             stack += self.rates.sorted(new := (held | before[x]) - found)
             found |= new
         return tuple(self.rates.sorted(found))
 
-    def _is_detour(self, y: Symbol, nexts: set[Symbol], onward: dict[Symbol, set[Symbol]]) -> bool:
-        """As quarantine is in I -> Q -> R beside I -> R."""
-        ends = reachable([y], onward) & nexts - {y} if len(nexts) > 1 else ()
-        return any(y not in reachable([end], onward) for end in ends)
+    def _is_waiting(self, y: Symbol, onward: dict[Symbol, set[Symbol]], common: set[frozenset]) -> bool:
+        """Whether y passes its members on to a class that only the disease fills, as Q does in I -> Q -> R.
+
+        Ageing and migration move the susceptible at the same pace, and stages of waning share theirs.
+        """
+        return any(
+            pace not in common and pace not in self.paces[z].values() and y not in reachable([z], onward)
+            for z, pace in self.paces[y].items()
+            if z in onward.get(y, ())
+        )
 
     def _death_rates(self) -> dict[Symbol, set[Symbol]]:
         """The parameters of each class's exits. One with more than the susceptible dies of the disease."""

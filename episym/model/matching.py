@@ -175,8 +175,9 @@ class _Matcher:
         for loss, found in self._multiples(enters=False):
             taken = S.Zero
             for gain in found:
-                ratio = self.system.inline(gain.expr) / self.system.inline(loss.expr)
-                ratio = gain.expr / loss.expr if self.rates.states(gain.expr / loss.expr) <= set() else ratio
+                ratio = gain.expr / loss.expr
+                if self.rates.states(ratio):  # a definition is written out on one side
+                    ratio = self.system.inline(ratio)
                 if gain.owner != loss.owner and is_share(ratio) and (not taken or is_share(taken + ratio)):
                     self._link(loss, gain, gain.expr)
                     taken += ratio
@@ -195,12 +196,12 @@ class _Matcher:
             ends = term.ends or [(None, term.expr)]
             return [(end, term.expr if len(ends) == 1 else rate, term.location) for end, rate in ends]
         found = [item for part in term.parts for item in self._grouped(part)]
-        ends = {end for end, _, _ in found}
+        others = {end for end, _, _ in found}
         linear = any(self.rates.states(rate) == {term.owner} for _, rate, _ in found)
-        deaths = ends == {None} and not term.enters and linear
-        if deaths and any(factor.is_Add for factor in Mul.make_args(term.expr)):
+        deaths = others == {None} and not term.enters and linear
+        if len(others) > 1 or (deaths and any(factor.is_Add for factor in Mul.make_args(term.expr))):
             return found  # each cause of death is a flow of its own
-        return [(found[0][0], term.expr, term.location)] if len(ends) == 1 else found
+        return [(found[0][0], term.expr, term.location)]
 
     def _assembled(self) -> list[Flow]:
         """A flow between two compartments is written as in the equation that has it in fewer terms."""

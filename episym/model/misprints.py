@@ -85,7 +85,8 @@ class Misprints:
                 hint = "if they are one flow, make them equal"
                 yield Diagnostic("near-match", message, hint, loss.location, "warning")
             elif (twin := self._twin(gain)) is not None:
-                message = f"{shown(gain, self.rates)} enters both {gain.target} and {twin.target}, and leaves nothing"
+                ends = f"{gain.target} and {twin.target}"
+                message = f"{shown(gain, self.rates)} enters both {ends}, and leaves nothing"
                 yield Diagnostic("unmatched-term", message, "check its sign", gain.location, "warning")
             elif (
                 (x := self._origin(gain)) is not None

@@ -150,9 +150,9 @@ class Rates:
         if expr.is_Symbol:
             return self.drivers(self.definitions[expr])
         if expr.is_Mul:
-            groups = [group for factor in expr.args for group in self.drivers(factor)]
+            found = [group for factor in expr.args for group in self.drivers(factor)]
             # A total, as in a contact rate c(N), adds nothing to a factor that holds some of its members.
-            return tuple(group for group in groups if not any(other < group for other in groups))
+            return tuple(group for group in found if not any(other < group for other in found))
         if expr.is_Pow:
             return () if is_negative(expr.exp) else self.drivers(expr.base)
         if isinstance(expr, exp):

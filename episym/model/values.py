@@ -1,6 +1,7 @@
 """Checks on the given values: division by zero, and bounds."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from sympy import Basic, Expr, Mul, S, Symbol, log
 
@@ -93,7 +94,7 @@ def check_values(
             if _fails(given, part):
                 found = _undefined(system, part, f"the initial value of {x}", place, zeros)
                 if part.free_symbols:  # Lambda/mu with mu = 0: all but simulation can go on
-                    warnings.append(Diagnostic(**{**vars(found), "severity": "warning"}))
+                    warnings.append(replace(found, severity="warning"))
                 else:
                     errors.append(found)
         if (value := given.get(initial)) is not None and value < 0:
@@ -109,7 +110,7 @@ def check_values(
             message = f"a rate divides by {to_text(divisor)}, which is 0 at the initial values"
             hint = "a simulation needs other initial values"
             warnings.append(Diagnostic("division-by-zero", message, hint, place, "warning"))
-    outside = [found for p, value in values if (found := _outside(p, value, given))]
+    outside = [warning for p, value in values if (warning := _outside(p, value, given))]
     return [*warnings[:10], *(outside or [*_negative(rates, given, written)])[:10]]
 
 

@@ -82,6 +82,7 @@ def verdicts(model, *claims):
         (SEIR, "r0: 1.0000001*beta*sigma/k", "fails", ""),
         (SEIR, "r0: 1 + log(beta*sigma/k)", "undecided", "not proved"),
         (SEIR, "r0: 2, of: R0_7", "undecided", "no transmission cycle"),
+        (SEIR, "r0: 2*R0_7", "undecided", "no transmission cycle"),
         (SEIR, "index: gamma, value: -0.909", "holds", ""),
         (SEIR, "index: gamma, value: -1", "fails", "-0.909"),
         (SEIR, "index: sigma, value: 0", "fails", "0.047"),

@@ -10,7 +10,7 @@ FUNCTIONS = {"exp", "min", "max", "sqrt", "log", "sin", "cos", "t"}
 
 
 def _from_equations(equations, definitions=None, values=None, **keys):
-    """A System with one equation on each line from line 2. Every other name is a parameter, by default 0.3."""
+    """A System with an equation on each line from line 2. Other names are parameters, by default 0.3."""
     definitions = definitions or {}
     words = re.findall(r"[A-Za-z]\w*", " ".join([*equations.values(), *definitions.values()]))
     parameters = {w: 0.3 for w in words if w not in {*equations, *definitions, *FUNCTIONS}} | (values or {})

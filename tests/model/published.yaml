@@ -253,3 +253,29 @@ life_cycle:
   equations: {J: b*A - (g + m1)*J - c*J^2, A: g*J - m2*A}
   infected: []
   new: []
+quarantine_of_the_exposed:
+  equations: {S: A - b*S*I - m*S, E: b*S*I - (s + q + m)*E, Q: q*E - (r + m)*Q, I: s*E - (g + m)*I, R: g*I + r*Q - m*R}
+  infected: [E, Q, I]
+  new: ["E: b*S*I"]
+staged_waning:
+  equations: {S: w*R2 - b*S*I, I: b*S*I - g*I, R1: g*I - w*R1, R2: w*R1 - w*R2}
+  infected: [I]
+  new: ["I: b*S*I"]
+hospital_beds:
+  equations:
+    S: A - b*S*I/(S + I + R) - d*S
+    I: b*S*I/(S + I + R) - (d + m0 + (m1 - m0)*k/(I + k))*I
+    R: (m0 + (m1 - m0)*k/(I + k))*I - d*R
+  values: {m1: 0.9}
+  infected: [I]
+  new: ["I: b*S*I/(S + I + R)"]
+bites_limited_by_both_populations:
+  equations:
+    S: A - lh*S - m*S
+    I: lh*S - (g + m)*I
+    R: g*I - m*R
+    U: (M - p*V)*u*K/M - lv*U - u*U
+    V: p*V*u*K/M + lv*U - u*V
+  definitions: {N: S + I + R, M: U + V, lh: a*h*V/(a*M + h*N), lv: a*h*N*(b*I/N + c*I^2/N)/(a*M + h*N)}
+  infected: [I, V]
+  new: ["I: lh*S", "V: lv*U", "V: p*V*u*K/M"]

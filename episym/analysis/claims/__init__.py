@@ -77,6 +77,7 @@ def _excused(verdict: Verdict, verdicts: list[Verdict], judges: dict[tuple, Judg
                 other.status == "same_threshold" and other.claimed is not None and other.claim.of == claim.of
             )
             if alike and judge.is_value_of(claim, other.claimed, verdict.actual):
-                why = f"it is the value of the claimed formula, which has the same threshold; {verdict.explanation}"
+                why = "it is the value of the claimed formula, which has the same threshold"
+                why += f"; {verdict.explanation}"
                 return replace(verdict, status="same_threshold", explanation=why)
     return verdict

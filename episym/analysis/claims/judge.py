@@ -28,6 +28,7 @@ from episym.spec.records import Claim
 _POWERS = [Rational(p) for p in ("2", "1/2", "3", "1/3", "3/2", "2/3")]
 _POINTS = 3  # at which a formula is compared with numbers, when there is no closed form
 _TRIES = 14
+_MAX_REDERIVED = 100  # compartments
 _MAX_SHOWN = 120  # the size of a true formula that an explanation spells out
 
 
@@ -120,7 +121,11 @@ class Judge:
         return False
 
     def _formula(self, verdict: Verdict, claimed: Expr) -> Verdict:
-        claim = verdict.claim
+        claim, system = verdict.claim, self.case.system
+        for name in sorted(
+            s.name for s in claimed.free_symbols - {system.time} if s.name not in system.declared
+        ):
+            self.case.number(name)  # it can only be that of a cycle
         try:
             pairs = [
                 (r, Comparison(self.general, r, claimed, self.fixed)) for r in self.general.general(claim)
@@ -157,11 +162,11 @@ class Judge:
             return replace(verdict, status="holds", explanation="the same, by exact algebra")
         if (witness := comparison.witness()) is None:
             count = len(list(islice(comparison.points(), 60)))
-            why = f"the formula agrees to 30 digits at {count} seeded points (a check, not a proof)"
+            why = f"it agrees to 30 digits at {count} seeded points: a check, not a proof"
             return replace(verdict, status="holds", explanation=why) if count >= 10 else None
         if verdict.claim.kind == "r0":
-            if (why := comparison.same_threshold()) is not None:
-                return _same_threshold(verdict, why)
+            if (argument := comparison.same_threshold()) is not None:
+                return _same_threshold(verdict, argument)
             witness = comparison.witness(lambda found: found.straddles, 200) or witness
             if not witness.straddles and comparison.crossing():
                 why = "the formula differs, yet was 1 at each sampled point where the true one is"
@@ -175,7 +180,7 @@ class Judge:
     def _cases(self) -> Iterator[Case]:
         """This one, and then the model at other seeded values."""
         yield self.case
-        for i in range(_TRIES):
+        for i in range(_TRIES if len(self.case.system.states) <= _MAX_REDERIVED else 0):
             if i == len(self._others):
                 # Near the given values first, where the equilibrium is likeliest to exist.
                 sample = [next(self._samples), next(self._samples)][i < _POINTS or i % 2]
@@ -209,8 +214,9 @@ class Judge:
                     return _same_threshold(verdict, why)
                 return _failed(verdict, Witness(case.system.values, said, actual), case is self.case)
             if (agreed := agreed + 1) == _POINTS:
-                why = f"the formula agrees with the computed value at {agreed} sets of values (a check, not a proof)"
+                why = f"it agrees with the computed value at {agreed} seeded points: a check, not a proof"
                 return replace(verdict, status="holds", explanation=why)
+        reason = reason or "the model is too large to derive again at others"
         return replace(verdict, status="undecided", explanation=f"too few values to compare at: {reason}")
 
 
@@ -257,7 +263,8 @@ def _failed(verdict: Verdict, witness: Witness, given: bool = False) -> Verdict:
     settings = (f"{' = '.join(names)} = {number(value)}" for value, names in alike.items())
     where = "the given values" if given or not values else listed(settings, most=30)
     digits = 4 if not agree(witness.claimed, witness.actual, tolerance=1e-3) else 12
-    why = f"at {where} the claim gives {number(witness.claimed, digits)} and the model {number(witness.actual, digits)}"
+    claimed, actual = number(witness.claimed, digits), number(witness.actual, digits)
+    why = f"at {where} the claim gives {claimed} and the model {actual}"
     if verdict.claim.kind == "r0" and witness.straddles:
         why += ", on the other side of the threshold"
     return replace(verdict, status="fails", explanation=f"{_right(verdict)}; {why}", counterexample=values)

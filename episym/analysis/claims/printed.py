@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
 
+from episym.errors import NotDerived
 from episym.notation.text import number
 from episym.spec.records import Claim
 
@@ -21,9 +22,11 @@ class Printed:
 
     @classmethod
     def of(cls, claim: Claim, value: float) -> Printed:
+        if not math.isfinite(value):
+            raise NotDerived("the claimed number is too large to compare")
         if not _DECIMAL.fullmatch(text := claim.text):
             return cls(value, 0.0)
-        unit = float(Fraction(10) ** int(Decimal(text).as_tuple().exponent))
+        unit = float(f"1e{Decimal(text).as_tuple().exponent}")
         # Whoever prints an index of 1 or a bare 0 does not mean "within a half".
         if unit == 1 and (claim.kind == "index" or value == 0):
             unit = 0.01 if claim.kind == "index" else 0.0

@@ -77,7 +77,7 @@ class Sides:
         return total
 
     def gap_of_root(self, coefficients: Sequence[Expr]) -> Expr | None:
-        """With one change of sign a polynomial has one positive root, which passes 1 as P(1) turns negative."""
+        """With one change of sign there is one positive root, which passes 1 as P(1) turns negative."""
         rest = [c / coefficients[0] for c in coefficients[1:]]
         return -1 - Add(*rest) if all(self._sign(c) in (0, -1) for c in rest) else None
 
