@@ -52,17 +52,18 @@ def _decimal(value: Rational) -> str | None:
 
 
 def bracketed(tex: str) -> str:
-    nested = "(" in tex and "[" not in tex
+    inner = re.search(r"(?<!\^\{)\(", tex)
+    nested = inner and "[" not in tex
     if r"frac{" in tex or r"\sum" in tex or "{cases}" in tex:
         return rf"\left[{tex}\right]" if nested else rf"\left({tex}\right)"
-    return rf"\bigl[{tex}\bigr]" if nested else rf"\bigl({tex}\bigr)" if "(" in tex else f"({tex})"
+    return rf"\bigl[{tex}\bigr]" if nested else rf"\bigl({tex}\bigr)" if inner else f"({tex})"
 
 
 def glue(left: str, right: str) -> str:
     """What stands between two factors."""
     if right[0].isdigit():
         return r" \cdot "
-    wordy = left.startswith(r"\mathit") or right.startswith(r"\mathit")
+    wordy = any(part.startswith((r"\mathit", r"\mathrm{u")) for part in (left, right))
     return r"\," if wordy or left.startswith(r"\sqrt") else " "
 
 
@@ -105,7 +106,9 @@ class Printer:
         for factors in (above, below):
             factors.sort(key=lambda factor: bool(self.variables and self._degree(factor)))
             for i, factor in enumerate(factors):
-                if factor in self.reversed:
+                if factor in self.reversed or (
+                    self.is_sum(factor) and len(above) > 1 and all(map(is_negative, factor.args))
+                ):
                     negative, factors[i] = not negative, -factor
         return negative, above, below
 

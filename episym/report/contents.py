@@ -7,21 +7,25 @@ from typing import Any
 
 from sympy import Add, Expr, Max, Mul, Pow, Symbol
 
+from episym.algebra.budget import size
 from episym.model.system import System
 from episym.notation.order import is_negative
 from episym.notation.latex import Product, number
+from episym.notation.latex_width import width
 from episym.notation.symbols import marked, subscripted
 from episym.report.maths import Typesetter
 from episym.report.prose import equilibrium_latex
 from episym.report.scope import Entry
+from episym.report.tables import narrowed
 from episym.report.text import Tex
 from episym.results.base import Condition, Quantity, Step
 from episym.results.equilibria import Equilibrium
 from episym.results.stability import Factor
 from episym.results.structure import ConservationLaw, Population
-from episym.results.threshold import Component
+from episym.results.threshold import Component, Route
 
 _MOST_COORDINATES = 40
+_LONGEST_FORMULA, _LONGEST_FACTOR = 48, 320  # symbols
 
 
 @dataclass
@@ -43,6 +47,7 @@ class Spectrum:
     product: Expr | None
     negative: list[tuple[Expr, int]]  # eigenvalues that are negative at sight, with their multiplicities
     others: list[tuple[Factor, Expr | None]]
+    long: list[Symbol] = field(default_factory=list)  # coefficients that are not printed
 
 
 def approx(value: float | None, digits: int = 5) -> str:
@@ -95,10 +100,13 @@ class Contents:
         return Add(*(t for t in terms if t not in losses), Mul(-1, Add(*(-t / x for t in losses)), x))
 
     def vector(self, states: Sequence[Symbol]) -> Tex:
+        if len(states) == 1:
+            return Tex(f"${self._scope.tex(states[0])}$")
         return Tex("$(" + r",\allowbreak ".join(map(self._scope.tex, states)) + ")$")
 
     def total(self, population: Population) -> Symbol:
         symbol = population.symbol
+        self._scope.rank.setdefault(symbol, len(self._scope.rank))
         if len(population.compartments) > 1 and not self._scope.entry(symbol):
             self._scope.keep(symbol, self._scope.symbols[symbol.name], Add(*population.compartments))
         return symbol
@@ -131,6 +139,25 @@ class Contents:
                 missing.setdefault(quantity.reason, []).append(x)
         found.missing = list(missing.items())
         return found
+
+    def route_rows(self, routes: Sequence[Route]) -> list[list]:
+        """Formulas get named parts only where the three columns would not fit."""
+        maths, tex = self._maths, self._scope.tex
+        cells = [(route.probability, route.duration, route.rate) for route in routes]
+        with maths.trying():
+            printer = maths.fitter().printer
+            widths = [max(width(printer.write(cell, "flat")) for cell in column) for column in zip(*cells)]
+        names = max(5, *(width(tex(x)) for r in routes for x in (r.born, r.source, r.target)))
+        widths = narrowed(widths, [3] * 3, maths.room - 3 * names - 6)
+        return [
+            [
+                r.born,
+                r.source,
+                r.target,
+                *(Tex(f"${maths.flat([c], w + 0.01)}$") for c, w in zip(row, widths)),
+            ]
+            for r, row in zip(routes, cells)
+        ]
 
     def largest(self, components: Sequence[Component]) -> Expr:
         return Max(*(Symbol(c.name) for c in components), evaluate=False)
@@ -193,11 +220,26 @@ class Contents:
             if factor.degree == 1 and root is not None and proofs and at_sight and _is_plain(root):
                 spectrum.negative.append((root, counts[key]))
             else:
+                spectrum.long += self._withheld(factor)
                 spectrum.others.append((factor, key if factor.polynomial else None))
         if factors and all(factor.polynomial for factor in factors) and len(counts) <= 24:
             powers = [key if n == 1 else Pow(key, n, evaluate=False) for key, n in counts.items()]
             spectrum.product = powers[0] if len(powers) == 1 else Product(*powers)
         return spectrum
+
+    def _withheld(self, factor: Factor) -> list[Symbol]:
+        """Coefficients that would fill a page tell the reader nothing."""
+        names = [c.short for c in factor.polynomial.coefficients] if factor.polynomial else []
+        entries = {s: e for s in names if (e := self._scope.current.get(s)) and e.short is not None}
+        if sum(size(entry.short) for entry in entries.values()) <= _LONGEST_FACTOR:
+            return []
+        self._maths.define_heads([[entry] for entry in entries.values()])
+        return list(entries)
+
+    def readable(self, rows: Sequence[list]) -> tuple[list[list], bool]:
+        """The rows whose last formula is short enough to be of use, and whether any is left out."""
+        kept = [row for row in rows if size(row[-1].short) <= _LONGEST_FORMULA]
+        return kept, len(kept) < len(rows)
 
     def arguments(self, conditions: Sequence[Condition]) -> list[list[Condition]]:
         """Conditions that have the same proof, together."""

@@ -1,10 +1,12 @@
 """Lines of mathematics in amsmath's environments."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from episym.notation.latex_width import width
 
+_ALIGNMENT = re.compile(r"&(?! )")  # those of matrices and cases have a space after them
 _GAP = 2.2  # between columns, in ems
 _KEPT_TOGETHER = 7  # lines; a longer display may break across pages
 
@@ -51,7 +53,7 @@ def arranged(blocks: Sequence[Block], room: float, columns: int = 1, regroup: bo
 
 
 def _total(lines: Sequence[str]) -> float:
-    cells = [line.split("&") for line in lines if r"\begin" not in line] or [[""]]
+    cells = [_ALIGNMENT.split(line) for line in lines if "pmatrix" not in line] or [[""]]
     return sum(max(width(row[i]) for row in cells if i < len(row)) for i in range(max(map(len, cells))))
 
 
@@ -64,16 +66,21 @@ def environment(lines: Sequence[str], label: str, room: float) -> str:
     overfull = _total(lines) > room - 2 * bool(label)
     if len(lines) > _KEPT_TOGETHER and not overfull:
         ends = [label if i == len(lines) // 2 else r" \notag" * bool(label) for i in range(len(lines))]
-        body = " \\\\\n".join(f"  {line}{end}" for line, end in zip(lines, ends))
+        breaks = [r" \\*", *[r" \\"] * (len(lines) - 3), r" \\*", ""]  # no line is left alone on a page
+        body = "\n".join(f"  {line}{end}{new}" for line, end, new in zip(lines, ends, breaks))
         pairs = max(line.count(r"&\qquad") for line in lines) + 1
         name, argument = ("alignat", f"{{{pairs}}}") if pairs > 1 else ("align", "")
         return f"\n\\begin{{{name}{star}}}{argument}\n{body}\n\\end{{{name}{star}}}"
     if len(lines) == 1:
-        body = lines[0] if r"\begin" in lines[0] else lines[0].replace("&", "")
+        body = _ALIGNMENT.sub("", lines[0])
     else:
         pairs = max(line.count(r"&\qquad") for line in lines) + 1
         name, argument = ("alignedat", f"{{{pairs}}}") if pairs > 1 else ("aligned", "")
-        body = f"\\begin{{{name}}}{argument}\n    " + " \\\\\n    ".join(lines) + f"\n  \\end{{{name}}}"
+        body = (
+            f"\\begin{{{name}}}{argument}\n    "
+            + (" \\\\[1.5ex]\n    " if "pmatrix" in lines[0] else " \\\\\n    ").join(lines)
+            + f"\n  \\end{{{name}}}"
+        )
     if overfull:  # nothing more could be broken or named
         body = rf"\resizebox{{0.9\linewidth}}{{!}}{{$\displaystyle {body}$}}"
     return f"\n\\begin{{equation{star}}}{label}\n  {body.strip()}\n\\end{{equation{star}}}"

@@ -12,7 +12,6 @@ from sympy import Basic, Symbol
 
 from episym.analysis.derivation import Derivation
 from episym.errors import Diagnostic, EpisymError, Location
-from episym.model.system import System
 from episym.notation.latex import number
 from episym.notation.latex_width import width
 from episym.report import contents, listings
@@ -26,7 +25,7 @@ from episym.report.scope import Scope
 from episym.report.sections import OUTLINE, SECTIONS
 from episym.report.structured import Summary
 from episym.report.tables import tables
-from episym.report.text import Tex, escape, listed, ordinal, spelled
+from episym.report.text import Tex, escape, listed, spelled
 from episym.results.base import Condition, Named
 from episym.results.equilibria import Branch
 
@@ -101,19 +100,14 @@ class Document:
             if entry := self.scope.current.get(unknown):
                 self.maths.define(entry)
 
-    def _in_counts(self, macro: Callable[..., Tex], counts: System, label: str) -> Tex:
-        with self.scope.of(counts):
-            return macro(counts, label)
+    def _postpone(self, on: bool) -> None:
+        """The spec's definitions read best after its equations, if the document has those."""
+        self.maths.postponed = on and "equations" in self.chosen and not self._own
 
     def _diagram(self) -> Any:
         system = self.model.system.counts or self.model.system
-        if self.summary:
-            return draw(self.summary.sketch(), self.maths)
-        with self.scope.of(system):
-            return draw(
-                Sketch(system.states, frozenset(system.infected), system.flows, system.definitions),
-                self.maths,
-            )
+        flat = Sketch(system.states, frozenset(system.infected), system.flows, system.definitions)
+        return draw(self.summary.sketch() if self.summary else flat, self.maths)
 
     def _simulations(self) -> Any:
         if "simulations" not in self._kept:
@@ -153,7 +147,10 @@ class Document:
             "is_short": lambda *row: maths.is_short(row),
             "set": set,
             "learn_root": self._learn_root,
-            "in_counts": self._in_counts,
+            "use": self.scope.use,
+            "define": maths.define_heads,
+            "postpone": self._postpone,
+            "named": prose.named,
             "printed": self.printed,
             "m": maths.inline,
             "flat": maths.flat,
@@ -177,7 +174,6 @@ class Document:
             "clause": prose.clause,
             "noun": prose.noun,
             "spelled": spelled,
-            "ordinal": ordinal,
             "approx": contents.approx,
             "equation": contents.equation,
             "by_reason": contents.by_reason,

@@ -1,6 +1,7 @@
 """The rows of the tables of compartments, parameters, thresholds, indices and claims."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -22,7 +23,7 @@ from episym.report.text import Tex, escape, listed
 from episym.results.base import Quantity
 from episym.results.claims import Verdict
 from episym.results.threshold import R0, Component, Threshold
-from episym.spec.records import Declared, Scenario
+from episym.spec.records import Claim, Compartment, Declared, Scenario
 
 _MOST_ROWS, _MOST_INDICES, _MOST_BARS = 200, 40, 16
 
@@ -95,14 +96,20 @@ class Listings:
         for name, members in families.items():
             for group in [[d] for d in members] if small else [members]:
                 d = group[0]
-                found = [v for m in group if (v := self.given_value(values.get(Symbol(m.name)))) is not None]
+                found = [
+                    v
+                    for m in group
+                    if getattr(m, "stage", 0) < 2
+                    and (v := self.given_value(values.get(Symbol(m.name)))) is not None
+                ]
                 value: Any = found[0] if found else "not given"
                 if found and min(found) != max(found):
                     value = _interval(min(found), max(found))
                 symbol: Any = Symbol(d.name)
                 if len(group) > 1 and self._summary:
                     symbol = Tex(f"${self._summary.family_latex(name) or declared_latex(d, ())}$")
-                rows.append((Item(symbol, d.description, d.unit, value), d))
+                repeated = d is not members[0] and not isinstance(d, Compartment)
+                rows.append((Item(symbol, "" if repeated else d.description, d.unit, value), d))
         return rows[:_MOST_ROWS]
 
     def compartments(self) -> list[Item]:
@@ -201,7 +208,7 @@ class Listings:
             else Tex(f"${self._maths.scope.tex(Symbol(name))}$")
         )
 
-    def scenario_values(self, scenario: Scenario) -> dict[str, Any]:
+    def scenario_values(self, scenario: Scenario | Claim) -> dict[str, Any]:
         exprs = {name: Converter(self._system.time)(node) for name, node in scenario.values.items()}
         return {name: float(expr) if expr.is_Rational else expr for name, expr in exprs.items()}
 
@@ -229,14 +236,35 @@ class Listings:
         return Listing(["", *(run.label.replace("_", " ") for run in runs)], rows)
 
     def claim_subject(self, verdict: Verdict) -> Tex:
-        return self._maths.prose(verdict.subject)
+        claim = verdict.claim
+        notes = [escape(claim.scenario.replace("_", " "))] if claim.scenario else []
+        if 0 < len(claim.values) < 4:
+            notes.append(self.assignments(self.scenario_values(claim)))
+        elif claim.values:
+            notes.append(Tex("other values"))
+        return Tex(self._maths.prose(verdict.subject) + f" ({'; '.join(notes)})" * bool(notes))
+
+    def remark_on(self, verdict: Verdict) -> str:
+        """The explanation, less the right answer where the report prints that anyway."""
+        if verdict.claimed is None or not verdict.claimed.free_symbols:
+            return "" if re.fullmatch(r"the value is \S+", verdict.explanation) else verdict.explanation
+        shown = verdict.actual.short is not None
+        return (
+            re.sub(r"^the right formula is [^;]*(; |$)", "", verdict.explanation)
+            if shown
+            else verdict.explanation
+        )
 
     def claimed(self, verdict: Verdict) -> Tex:
         claim = verdict.claim
         if claim.truth is not None:
             return Tex("stable" if claim.truth else "unstable")
         if verdict.claimed is not None and verdict.claimed.free_symbols:
-            return Tex("a formula")
+            return (
+                self._maths.inline(verdict.claimed)
+                if self._maths.is_short([verdict.claimed], 9)
+                else Tex("a formula")
+            )
         return (
             Tex(f"${number(float(verdict.claimed), 12)}$")
             if verdict.claimed is not None
@@ -254,7 +282,7 @@ class Listings:
             )
         value = verdict.actual.value
         is_formula = verdict.claimed is not None and verdict.claimed.free_symbols
-        return "" if value is None or is_formula else Tex(f"${number(value, 8)}$")
+        return "" if value is None or is_formula else Tex(f"${number(value, 7)}$")
 
     def assignments(self, values: Mapping[Symbol | str, Any], sign: str = "=") -> Tex:
         pairs = ((Symbol(str(name)), value) for name, value in values.items())

@@ -32,6 +32,7 @@ class Typesetter:
         """`room` is the width of the text in ems; `prefix` keeps two models' labels apart."""
         self.scope, self.room, self.prefix = scope, room, prefix
         self.prose = Prose(scope)
+        self.postponed = False  # the spec's definitions are not to be given yet
         self.labels: set[str] = set()
         self.pending: dict[Entry, None] = {}  # used, and not yet defined
 
@@ -44,7 +45,7 @@ class Typesetter:
         return Tex(rf"\{command}{{{self.prefix}{name}}}")
 
     def _need(self, entry: Entry) -> str:
-        if entry not in self.scope.defined:
+        if entry not in self.scope.defined and not (self.postponed and entry.role == "given"):
             self.pending[entry] = None
         return entry.tex
 
@@ -246,5 +247,5 @@ def _explained(entry: Entry) -> bool:
     """Whether its meaning tells the reader more than its formula and its place do."""
     if entry.short is None:
         return bool(entry.meaning) and entry.role not in ("endemic", "disease_free")
-    obvious = re.search("coefficient|^in row|^the root", entry.meaning)
+    obvious = re.search("coefficient|^in row|^the root|^new cases", entry.meaning)
     return bool(entry.meaning) and entry.role in ("rate", "part", "reproduction") and not obvious

@@ -1,5 +1,7 @@
 """Matrices: whole if they fit, with long entries named if that helps, and else entry by entry."""
 
+from itertools import pairwise
+
 from sympy import Expr
 
 from episym.notation.latex_width import width
@@ -11,11 +13,15 @@ from episym.report.text import Tex
 from episym.results.base import Matrix
 
 _MOST_ENTRIES = 75  # that differ
+_MOST_LINES = 42
 _MOST_COLUMNS = 10  # of amsmath's pmatrix
 
 
 def _entry_name(name: str, matrix: Matrix, i: int, j: int) -> str:
-    return subscripted(name, f"{i + 1}{',' * (max(len(matrix.rows), len(matrix.columns)) > 9)}{j + 1}")
+    return subscripted(
+        f"({name})" if "^" in name else name,
+        f"{i + 1}{',' * (max(len(matrix.rows), len(matrix.columns)) > 9)}{j + 1}",
+    )
 
 
 def _cells(matrix: Matrix) -> dict[tuple[int, int], Expr]:
@@ -60,8 +66,10 @@ def _whole(maths: Typesetter, name: str, matrix: Matrix, room: float) -> tuple[s
         return f"{name} = {rows[0]}", total()
     rows = [row.replace(r"\frac", r"\dfrac") for row in rows]
     skips = [
-        "[2.2ex]" if "frac" in a and "frac" in b else "[1.2ex]" * ("frac" in a + b)
-        for a, b in zip(rows, rows[1:])
+        {(True, True): "[2.4ex]", (True, False): "[1.9ex]", (False, True): "[0.5ex]"}.get(
+            ("frac" in a, "frac" in b), ""
+        )
+        for a, b in pairwise(rows)
     ]
     body = "".join(f"\n    {row} \\\\{skip}" for row, skip in zip(rows, skips)) + f"\n    {rows[-1]}"
     return f"{name} = \\begin{{pmatrix}}{body}\n  \\end{{pmatrix}}", total()
@@ -69,7 +77,10 @@ def _whole(maths: Typesetter, name: str, matrix: Matrix, room: float) -> tuple[s
 
 def matrix_lines(maths: Typesetter, named: dict[str, Matrix]) -> list[str] | str:
     """Lines to display, or the words that say why there are none. Matrices share a line where there is room."""
-    room, named = maths.room - 4, {maths.scope.matrix(name): matrix for name, matrix in named.items()}
+    room, named = (
+        maths.room - 4,
+        {maths.scope.matrix(name) if len(name) == 1 else name: matrix for name, matrix in named.items()},
+    )
     for matrix in named.values():
         maths.scope.learn(matrix.where)
     pending = dict(maths.pending)
@@ -79,7 +90,7 @@ def matrix_lines(maths: Typesetter, named: dict[str, Matrix]) -> list[str] | str
             return [r", \qquad ".join(tex for tex, _ in wholes)]
         lines = [tex.replace(" = ", " &= ", 1) + "," for tex, _ in wholes]
         return [*lines[:-1], lines[-1][:-1]]
-    maths.pending = pending
+    maths.pending = dict(pending)
     equal: dict[tuple[str, Expr], list[str]] = {}
     for name, matrix in named.items():
         for (i, j), entry in _cells(matrix).items():
@@ -90,7 +101,11 @@ def matrix_lines(maths: Typesetter, named: dict[str, Matrix]) -> list[str] | str
     rows = [
         [first, *(f"= {name}" for name in rest), "=", entry] for (_, entry), (first, *rest) in equal.items()
     ]
-    return arranged(maths.blocks(rows, room), room, 4, regroup=True) or "zero"
+    lines = arranged(maths.blocks(rows, room), room, 4, regroup=True)
+    if len(lines) > _MOST_LINES:
+        maths.pending = pending
+        return f"too long to print, with {count:,} non-zero entries"
+    return lines or "zero"
 
 
 def matrices(maths: Typesetter, named: dict[str, Matrix], label: str = "", end: str = ".") -> Tex:

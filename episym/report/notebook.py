@@ -129,7 +129,7 @@ class _Cell:
                 yield from self.show([*result.branches, *result.points])
                 yield from map(_text, (result.method, result.reason))
             case Branch():
-                scope.enter(result.label)
+                scope.enter(result.label, 2)
                 yield f"${equilibrium_latex(result.label)}$. {_text(result.description)} {_text(result.reason)}"
                 yield from self.state(result.state, "endemic")
                 yield from self.rows([[result.root.polynomial, "= 0"]] if result.root else [])
@@ -145,7 +145,7 @@ class _Cell:
                 yield from self.rows(values)
                 yield _text(result.continuum)
             case Stability():
-                scope.enter(result.label)
+                scope.enter(result.label, 2)
                 status = {"proved": "Proved", "false": "Refuted", "undecided": "Undecided"}[result.status]
                 name = f"${equilibrium_latex(result.label)}$"
                 claim = (
@@ -162,9 +162,9 @@ class _Cell:
                     yield from self.rows([[product]])
                 yield _text(result.reason)
             case Bifurcation():
+                number = scope.reproduction(result.component).tex
                 scope.enter(result.component)
                 when = "for all admissible parameters" if result.always else "at the given values"
-                number = scope.reproduction(result.component).tex
                 yield f"The bifurcation at ${number} = 1$ is {result.direction} {when}." * bool(
                     result.direction
                 )

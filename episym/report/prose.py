@@ -20,9 +20,12 @@ _FUNCTIONS |= {name: rf"\operatorname{{{name}}}" for name in ("sqrt", "abs", "su
 # A parameter with such a name is told from the word by what follows it.
 _ENGLISH = re.compile(r"[aA]|an|as|at|be|by|if|in|is|it|no|of|on|or|so|to|[A-Z]?[a-z]{3,}|No|It|In|At|If")
 _AFTER_A_NAME = re.compile(r"\s*(?:$|[,.;)]|(?:has|have|is|are|and|or)\b)")
+# Where F, V and J are the matrices, even if the spec has a compartment V for the vaccinated.
 _MATRICES = re.compile(
-    r"M-matrix|singular|negative entry|off-diagonal|\(F\)|F - V|F and V|F V|of V\b|J w|v J"
+    r"F - V|F and V|F V|\(F\)|[FV](?= has (?:no|a) (?:negative|positive))|(?<=v )J|J(?= w)|(?<=determinant of )V"
+    r"|(?<=left out of )V|V(?= is (?:not )?(?:a non-singular|an M-matrix|singular))"
 )
+_MATRIX = "_matrix_"
 _GREEK_WORDS = {tex[1:] for tex in GREEK.values()}
 
 
@@ -36,7 +39,7 @@ def _multiplies(tokens: list[str], start: int, i: int) -> bool:
     return (
         i > start + 1
         and tokens[i - 1] == " "
-        and bool(re.fullmatch(r"\w+_\d+|[VJw]", tokens[i]))
+        and bool(re.fullmatch(r"\w+_\d+|[VJ]_matrix_|w", tokens[i]))
         and tokens[i - 2] != ")"
     )
 
@@ -44,12 +47,11 @@ def _multiplies(tokens: list[str], start: int, i: int) -> bool:
 class Prose:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
-        self._of_matrices = False  # F and V are then the matrices, and not the spec's names
 
     def _name(self, token: str) -> str | None:
         scope = self.scope
-        if self._of_matrices and re.fullmatch("[FVJ]", token):
-            return scope.matrix(token)
+        if token.endswith(_MATRIX):
+            return scope.matrix(token[0])
         if token in scope.declared or Symbol(token) in scope.current or Symbol(token) in scope.variables:
             return scope.tex(Symbol(token))
         if re.fullmatch(r"E_\d+", token):
@@ -100,8 +102,7 @@ class Prose:
         return end, best
 
     def __call__(self, text: str | None) -> Tex:
-        tokens = _TOKEN.findall(text or "")
-        self._of_matrices = bool(_MATRICES.search(text or ""))
+        tokens = _TOKEN.findall(_MATRICES.sub(lambda m: re.sub("([FVJ])", rf"\1{_MATRIX}", m[0]), text or ""))
         done, plain, i = [], "", 0
         while i < len(tokens):
             token = tokens[i]
@@ -125,6 +126,14 @@ class Prose:
     def _opens(self, tokens: list[str], i: int) -> bool:
         """Whether a bracket starts a formula, and is not an aside."""
         return not self._formula(tokens, i)[1].endswith(")")
+
+    def named(self, text: str) -> Tex:
+        """A user's words. Only a name that cannot be a word, such as beta_h, becomes mathematics."""
+        parts = re.split(r"(?<![\w/.\\])(\w+_\w+|[^\W\d]\d+)(?![\w/]|\.\w)", text)
+        known = [i % 2 and part in self.scope.declared for i, part in enumerate(parts)]
+        if not any(known):
+            return escape(text)
+        return Tex("".join(f"${self.scope.symbols[p]}$" if k else escape(p) for p, k in zip(parts, known)))
 
     def sentence(self, text: str | None) -> Tex:
         tex = self(text).strip()

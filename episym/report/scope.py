@@ -7,8 +7,7 @@ meaning gets the mark of its equilibrium, or the next free number.
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -46,6 +45,8 @@ class Scope:
                 self.declared |= part.declared
                 self.definitions = part.definitions
                 self.rank |= {x: i for i, x in enumerate(part.states)}
+                sums = [s for s, e in part.definitions.items() if e.is_Add and e.args[0] in self.rank]
+                self.rank |= dict.fromkeys(sums, len(part.states))
         self.time = system.time if system else Symbol("t")
         self.symbols = Symbols(self.declared.values())
         self.current: dict[Symbol, Entry] = {}
@@ -56,19 +57,23 @@ class Scope:
         self.variables: set[Symbol] = set()  # of polynomials
         self._entries: dict[Hashable, Entry] = {}
         self._lasting: dict[Symbol, Entry] = {}
-        self._counts: dict[Symbol, Entry] = {}
+        self._systems: dict[int, dict[Symbol, Entry]] = {}
         self._owners: dict[str, str] = {}  # the result that first used a stem, such as a_
         self._pinned: set[str] = set()
         self._label, self._mark = "", "*"
 
-    def enter(self, label: str = "") -> None:
+    def enter(self, label: str = "", branches: int = 1) -> None:
         """Start on one result, and forget the names of the last.
 
-        `label` is an equilibrium's, such as "E_2", or the component whose threshold is studied.
+        `label` is an equilibrium's, such as "E_2", or the component whose threshold is studied. Up to
+        two `branches` are told apart by stars, and more by numbers.
         """
         index = int(label[2:]) if re.fullmatch(r"E_\d+", label) else None
         self._label = label
-        self._mark = r"\mathrm{c}" if index is None else "*" * index if 0 < index < 4 else f"({index})"
+        stars = index is not None and 0 < index <= branches <= 2
+        self._mark = "*" * index if stars else f"({index})" if index is not None else "*"
+        if label in self._entries:
+            self._mark = r"\mathrm{c}"
         self.current, self._pinned = dict(self._lasting), set()
 
     def pin(self, name: str, tex: str) -> str:
@@ -85,7 +90,8 @@ class Scope:
         return self._entries[wishes].tex
 
     def matrix(self, name: str) -> str:
-        return self.letter(name, rf"\mathbf{{{name}}}")
+        bold = rf"\mathbf{{{name}}}"
+        return bold if name in "FV" and self.declared.keys() & {"F", "V"} else self.letter(name, bold)
 
     def keep(self, symbol: Symbol, tex: str, short: Basic | None = None, meaning: str = "") -> Entry:
         """A name that means the same throughout."""
@@ -96,18 +102,16 @@ class Scope:
     def alias(self, name: str, entry: Entry) -> None:
         self._entries[name] = self._lasting[Symbol(name)] = self.current[Symbol(name)] = entry
 
-    @contextmanager
-    def of(self, system: System) -> Iterator[None]:
-        """The definitions of the system in counts, which those in proportions may have replaced."""
-        kept = self.definitions, self.current, self._lasting
+    def use(self, system: System) -> None:
+        """Switch between the definitions in counts and those in proportions."""
+        self._systems[id(self.definitions)] = self._lasting
         if system.definitions is not self.definitions:
-            self.definitions, self.current, self._lasting = (
+            kept = {s: e for s, e in self._lasting.items() if e.role != "given"}
+            self.definitions, self._lasting = (
                 system.definitions,
-                dict(self._counts),
-                self._counts,
+                self._systems.get(id(system.definitions), kept),
             )
-        yield
-        self.definitions, self.current, self._lasting = kept
+            self.current = dict(self._lasting)
 
     def entry(self, symbol: Symbol) -> Entry | None:
         if symbol in self.explained:

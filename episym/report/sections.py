@@ -10,7 +10,7 @@ OUTLINE = (
     ("Invariant region", ("region",)),
     ("Disease-free equilibrium", ("disease-free",)),
     ("Basic reproduction number", ("r0",)),
-    ("Endemic equilibria", ("equilibria",)),
+    ("Equilibria", ("equilibria",)),
     ("Local stability", ("stability",)),
     ("Direction of the bifurcation", ("bifurcation",)),
     ("Control thresholds", ("thresholds",)),

@@ -1,5 +1,6 @@
 """A model with stages or strata as its author wrote it, in place of hundreds of equations."""
 
+import re
 from functools import cached_property
 
 from sympy import Expr, Symbol
@@ -10,7 +11,7 @@ from episym.notation.latex import SumOver
 from episym.notation.symbols import declared_latex, symbol_latex
 from episym.report.diagram.graph import Sketch
 from episym.report.maths import Typesetter
-from episym.spec import tree
+from episym.spec import print_expression, tree
 from episym.spec.records import Declared
 
 _ALL_EQUATIONS = 14
@@ -33,7 +34,9 @@ class Summary(Converter):
         if isinstance(node, tree.Indexed):
             return self._member(node.name, node.indices)
         if isinstance(node, tree.SumOver):
-            return SumOver(self(node.body), self._kept(f"[{node.index}]", symbol_latex(node.index)))
+            return SumOver(
+                self(node.body), self._kept(f"[{node.index}]", symbol_latex(self._index(node.index)))
+            )
         return self._member(node.name, ()) if isinstance(node, tree.Name) else super().__call__(node)
 
     def _kept(self, name: str, tex: str) -> Symbol:
@@ -41,7 +44,7 @@ class Summary(Converter):
         return Symbol(name)
 
     def _member(self, name: str, indices: tuple[str, ...]) -> Symbol:
-        indices = tuple(index.replace(" ", "") for index in indices)
+        indices = tuple(map(self._index, indices))
         symbol, declared = Symbol(f"{name}[{','.join(indices)}]"), self._families.get(name)
         if symbol not in self._members:
             self._members[symbol] = name, indices
@@ -74,6 +77,30 @@ class Summary(Converter):
     @cached_property
     def definitions(self) -> dict[Symbol, Expr]:
         return {self._member(d.name, d.labels): self(d.expr) for d in self.written.definitions}
+
+    @property
+    def moves(self) -> bool:
+        """Whether anyone changes group."""
+        ends = [
+            (self._members[f.source], self._members[f.target]) for f in self.flows if f.source and f.target
+        ]
+        return any(a[1] != b[1] or a[0] == b[0] for a, b in ends)
+
+    @cached_property
+    def _letters(self) -> dict[str, str]:
+        """An index that is left implicit has its stratum's name. In print it is a letter, as others are."""
+        texts = [f"{f.source} {f.target} {print_expression(f.rate)}" for f in self.written.flows]
+        texts += [f"{' '.join(d.labels)} {print_expression(d.expr)}" for d in self.written.definitions]
+        words = [set(re.findall(r"\w+", text)) for text in texts]
+        taken = set().union(*self.written.strata.values(), *(w for w in words if w & {*self.written.strata}))
+        letters: dict[str, str] = {}
+        for name in self.written.strata:
+            free = (c for c in name[0].lower() + "ijklmnrs" if c not in taken and c not in letters.values())
+            letters[name] = next(free, name)
+        return letters
+
+    def _index(self, text: str) -> str:
+        return re.sub(r"^\w+", lambda name: self._letters.get(name[0], name[0]), text.replace(" ", ""))
 
     def explained(self) -> None:
         """The reader has seen the indexed definitions, so their members need none of their own."""

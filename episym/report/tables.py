@@ -8,6 +8,7 @@ from episym.notation.latex_width import width
 from episym.report.text import Tex, escape
 
 _PADDING = 1.32  # between columns, in ems
+_FOLD_GAP = 1.68
 _LETTER = 0.49
 _SMALL = 0.925  # the em of a table, in those of the text
 _FLOATING = 32  # lines; a longer table runs over pages
@@ -37,7 +38,7 @@ def _measure(cell: str) -> tuple[float, float]:
     return total, min(widest, total)
 
 
-def _widths(natural: Sequence[float], least: Sequence[float], room: float) -> list[float]:
+def narrowed(natural: Sequence[float], least: Sequence[float], room: float) -> list[float]:
     """Narrow the widest columns first."""
     cap = max(natural)
     while True:
@@ -57,6 +58,20 @@ def tables(
     sides = [align[min(j, len(align) - 1)] for j in kept]
     sizes = [[_measure(cell) for cell in row] for row in cells]
     natural, least = ([max(row[j][k] for row in sizes) for j in range(len(kept))] for k in (0, 1))
+    folds = min(
+        int((room + _PADDING) // (sum(natural) + _PADDING * len(kept) + _FOLD_GAP)), len(rows) // 7, 3
+    )
+    if folds > 1 and not any(row[0].startswith("\\") for row in cells):  # long and narrow: side by side
+        height, blank = -(-len(rows) // folds), [""] * len(kept)
+        body = [*cells[1:], *[blank] * folds]
+        lines = [
+            cells[0] * folds,
+            *([c for k in range(folds) for c in body[i + k * height]] for i in range(height)),
+        ]
+        first, *rest = (Tex(" & ".join(line)) for line in lines)
+        columns = rf"@{{\hspace{{{_FOLD_GAP + _PADDING}em}}}}".join(["".join(sides)] * folds)
+        yield Table(Tex(f"@{{}}{columns}@{{}}"), first, rest, height > _FLOATING, folds * len(kept))
+        return
     comfortable = [max(low, min(high, 6.0)) + _PADDING for high, low in zip(natural, least)]
     parts = [[0]]
     for j in range(1, len(kept)):
@@ -64,7 +79,7 @@ def tables(
             parts.append([0])
         parts[-1].append(j)
     for part in parts:
-        widths = _widths(
+        widths = narrowed(
             [natural[j] for j in part], [least[j] for j in part], room - _PADDING * (len(part) - 1)
         )
         ragged = {"l": "raggedright", "c": "centering", "r": "raggedleft"}
@@ -72,6 +87,6 @@ def tables(
             sides[j] if w >= natural[j] else rf">{{\{ragged[sides[j]]}\arraybackslash}}p{{{w:.1f}em}}"
             for j, w in zip(part, widths)
         )
-        lines = sum(max(-(-row[j][0] // max(w, 1)) for j, w in zip(part, widths)) for row in sizes)
+        depth = sum(max(-(-row[j][0] // max(w, 1)) for j, w in zip(part, widths)) for row in sizes)
         first, *rest = (Tex(" & ".join(row[j] for j in part)) for row in cells)
-        yield Table(Tex(f"@{{}}{columns}@{{}}"), first, rest, lines > _FLOATING, len(part))
+        yield Table(Tex(f"@{{}}{columns}@{{}}"), first, rest, depth > _FLOATING, len(part))

@@ -97,8 +97,3 @@ def spelled(count: int, noun: str = "", plural: str = "") -> str:
     words = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
     amount = words[count] if count < len(words) else f"{count:,}"
     return f"{amount} {noun if count == 1 else plural or noun + 's'}" if noun else amount
-
-
-def ordinal(place: int) -> str:
-    words = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
-    return words[place - 1] if place <= len(words) else f"{place}th"

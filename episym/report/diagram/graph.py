@@ -16,6 +16,7 @@ from episym.report.text import Tex
 
 MOST_BOXES, MOST_ARROWS = 30, 70
 _MOST_INFLUENCES = 7
+_TALLEST = 190  # millimetres
 _EM, _LABEL_EM = 3.515, 3.0  # millimetres, of the text and of the labels
 Ends = tuple[Symbol | None, Symbol | None]
 
@@ -40,7 +41,7 @@ class Drawing:
     key: list[list] = field(default_factory=list)
     per_capita: bool = False
     influences: int = 0  # how many there are; all are drawn only if they are few
-    scaled: bool = False
+    scaled: float = 0.0  # the share of the line to shrink it to, if it is too large
 
 
 def _per_capita(rate: Expr, source: Symbol) -> Expr | None:
@@ -65,13 +66,16 @@ def _drivers(expr: Basic, sketch: Sketch) -> Iterator[Symbol]:
 
 
 def _influences(sketch: Sketch, rates: Mapping[Ends, Expr]) -> list[list[tuple[Symbol, Ends]]]:
-    """(driver, arrow) pairs, in groups that have the same drivers."""
-    groups: dict[frozenset, list[tuple[Symbol, Ends]]] = {}
+    """(driver, arrow) pairs, in groups that have the same drivers, one group for each population of them."""
+    population = {x: frozenset([x]) for x in sketch.states}
+    for a, b in filter(all, rates):
+        population |= dict.fromkeys(joined := population[a] | population[b], joined)
+    groups: dict[tuple, list[tuple[Symbol, Ends]]] = {}
     for (source, target), rate in rates.items():
         found = frozenset(_drivers((source and _per_capita(rate, source)) or rate, sketch))
         drivers = [x for x in sketch.states if x in found and x != source and (source or x != target)]
-        if drivers and target in sketch.infected:
-            groups.setdefault(found, []).extend((x, (source, target)) for x in drivers)
+        for x in drivers if target in sketch.infected else ():
+            groups.setdefault((found, population[x]), []).append((x, (source, target)))
     return list(groups.values())
 
 
@@ -144,7 +148,9 @@ def draw(sketch: Sketch, maths: Typesetter) -> Drawing | None:
     for x, box in boxes.items():
         style = ("infected" if x in sketch.infected else "healthy") + ", staged" * (x in sketch.stages)
         drawing.boxes.append((box, Tex(names[x]), style))
-    drawing.scaled = canvas.right - canvas.left > room - 5
+    wide, high = canvas.right - canvas.left, 30 - min(box.centre.imag for box in boxes.values())
+    if wide > room - 5 or high > _TALLEST:
+        drawing.scaled = min(0.98, wide / room * _TALLEST / high)
     return drawing
 
 
