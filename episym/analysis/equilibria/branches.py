@@ -1,10 +1,10 @@
 """Endemic equilibria for all parameter values: a branch for each solution on each face."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Symbol
 
 from episym.algebra.budget import TooLarge, size, time_limit
 from episym.algebra.elimination import Work, bounded_sign
@@ -48,7 +48,7 @@ def all_branches(reduced: Reduced, points: Points) -> tuple[Branch, ...]:
 
 def _outline(reduced: Reduced, face: Face, number: int) -> Branch:
     present, cycles = reduced.components(face), reduced.context.r0.components
-    support = tuple(x for x in reduced.infected if x in face)
+    support = tuple(filter(set(face).__contains__, reduced.infected))
     description = "the infection persists"
     if len(cycles) > 1 and present:
         subject = (
@@ -58,6 +58,17 @@ def _outline(reduced: Reduced, face: Face, number: int) -> Branch:
     elif len(support) < len(reduced.infected):
         description = f"the infection persists in {listed(support)}"
     return Branch(label=f"E_{number}", description=description, support=support, components=present)
+
+
+def _unsummed(ratio: Ratio, kept: Mapping[Symbol, Expr]) -> Ratio:
+    """Undo a summed geometric series: with k = g + mu as a symbol, (k^n - g^n) / mu is no polynomial."""
+    field = ratio.field
+    for name, total in kept.items():
+        for term in Add.make_args(total) if name in ratio.generators() else ():
+            cancelled = ratio * field.of(term / (name - total + term))
+            if len(cancelled.denominator) == len(ratio.denominator) and total.is_Add:
+                ratio = cancelled
+    return ratio
 
 
 class _Algebra:
@@ -86,7 +97,7 @@ class _Algebra:
         self.forms = Forms(field, self.equations.bounds, names.sums(), levels, spread)
         for number, shown in numbers.items():
             try:
-                self.forms.add(number, shown, field.of(ratios[number]))
+                self.forms.add(number, shown, _unsummed(field.of(ratios[number]), kept))
             except TooLarge:
                 continue
 

@@ -86,7 +86,7 @@ class Forms:
     ) -> None:
         self.field, self.bounds, self.spread = field, bounds, spread  # `spread`: the transmission parameters
         self.thresholds: list[Threshold] = []
-        self.levels = [field.of(symbol) / field.of(value) for symbol, value in levels.items()]
+        self._levels = {symbol: field.of(value) for symbol, value in levels.items()}
         self.writer = Writer(field, sums, [slot - 1 for slot in SLOTS])
         self.work = Work(0)  # of the face that is being written
         self._costs: dict[str, float] = {}
@@ -128,8 +128,9 @@ class Forms:
                     tried += [(self.cost(v) + extra, v) for extra, v in self._variants(r, threshold, owed)]
                 best = sorted(tried, key=lambda pair: pair[0])[: 3 if len(ratio) < 40 else 1]
         if len(ratio) <= _MAX_SUBSTITUTED:
+            levels = [self.field.of(symbol) / value for symbol, value in self._levels.items()]
             best += [
-                (c + self.cost(r * level) - self.cost(r), r * level) for c, r in best for level in self.levels
+                (c + self.cost(r * level) - self.cost(r), r * level) for c, r in best for level in levels
             ]
         return min(best, key=lambda pair: pair[0])
 
@@ -146,6 +147,19 @@ class Forms:
                     yield 1, ratio.substitute(p, threshold.solved[p])
         except TooLarge:
             return
+
+    def doubtful(self, ratio: Ratio) -> Ratio:
+        """`ratio` without its evidently positive factors. A name is only as positive as its formula."""
+        meanings = {**self._levels, **{t.slot: t.ratio for t in self.thresholds}}
+        unsure = {
+            x for x in ratio.generators() if x in meanings and bounded_sign(meanings[x], self.bounds) != 1
+        }
+        constant, factors = ratio.factors()
+        kept = self.field.one if constant > 0 else -self.field.one
+        for factor in (f for f, power in factors if power % 2):
+            known = bounded_sign(factor, self.bounds) if unsure.isdisjoint(factor.generators()) else None
+            kept = kept * factor if known is None else kept if known > 0 else -kept
+        return kept
 
     def through_thresholds(self, ratio: Ratio) -> Expr:
         return self.write(self.shortest(ratio, self.thresholds)[1], {})

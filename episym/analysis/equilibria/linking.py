@@ -8,7 +8,7 @@ from sympy import Symbol
 from episym.analysis.equilibria.points import close
 from episym.analysis.equilibria.reduced import Reduced
 from episym.analysis.equilibria.writing import quadratic_root
-from episym.results.base import Named, Quantity
+from episym.results.base import Quantity
 from episym.results.equilibria import Branch, Equilibrium
 
 
@@ -28,8 +28,8 @@ def linked(reduced: Reduced, point: Equilibrium, branches: Sequence[Branch]) -> 
         return replace(point, label=options[0].label)
     reason = branch.reason or "the general formula does not apply at these values"
     if branch.root is not None:
-        polynomial = branch.root.polynomial
-        reason = f"it is written through a root of the polynomial of {branch.label}, of degree {len(polynomial.coefficients) - 1}"
+        degree = len(branch.root.polynomial.coefficients) - 1
+        reason = f"it is written through a root of the polynomial of {branch.label}, of degree {degree}"
     state = {
         x: replace(q, reason=reason) if q.short is None and q.value else q for x, q in point.state.items()
     }
@@ -48,7 +48,6 @@ def _formulas(reduced: Reduced, point: Equilibrium, branch: Branch, sign: int) -
         root = next(n for q in branch.state.values() for n in q.where if n.symbol == polynomial.variable)
         parts += [named for c in polynomial.coefficients for named in c.where]
         parts.append(replace(root, short=quadratic_root([c.short for c in polynomial.coefficients], sign)))
-    named: Named
     for named in (*parts, *(named for quantity in branch.state.values() for named in quantity.where)):
         if named.symbol not in names.named:
             names.add(named.symbol, named.short, named.meaning, named.role, named.of)

@@ -4,12 +4,15 @@ The unknowns are the logarithms of the positive compartments and the equations a
 which is nearly linear for mass action, has no units, and keeps the solutions of smaller faces away.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import shortest_path
 from sympy import Add, Expr, S, Symbol
 
 from episym.algebra.budget import size
@@ -24,6 +27,7 @@ _TINY = 1e-250
 _WORK = 1.5e9  # roughly, floating-point operations for the whole search
 _MAX_STARTS = 120
 _ITERATIONS = 60
+_LARGE = 200  # compartments
 
 
 @lru_cache(maxsize=4)
@@ -93,23 +97,38 @@ class Search:
         )
         return np.vstack([gains, left]), np.vstack([losses, right])
 
+    def _mask(self, members: Iterable[Symbol]) -> np.ndarray:
+        return np.fromiter(map(set(members).__contains__, self.states), bool)
+
+    def _onward(self) -> np.ndarray:
+        """[i, j]: j fills i through flows that use only their source, so a long chain fills at once."""
+        system, place = self.setting.system, {x: i for i, x in enumerate(self.states)}
+        live = self.setting.numeric.rates(np.ones(len(system.states)), self.setting.p) > 0
+        graph = np.zeros((len(place), len(place)), bool)
+        for flow in compress(system.flows, live):
+            if flow.target in place and [x for x in system.uses(flow.rate) if x in place] == [flow.source]:
+                graph[place[flow.source], place[flow.target]] = True
+        return np.isfinite(shortest_path(csr_array(graph), "D", unweighted=True)).T
+
     def faces(self) -> list[Face]:
         """Those with nothing flowing into an empty compartment and something into each that drains."""
-        n, infected = len(self.states), np.isin(self.states, self.setting.reduced.infected)
+        n, infected = len(self.states), self._mask(self.setting.reduced.infected)
         levels = self.rng.uniform(0.1, 0.9, (n, 1)) * self.scale / n
+
+        onward = self._onward()
 
         def settled(masks: np.ndarray) -> np.ndarray:
             for growing in (True, False):
                 while True:
                     gains, losses = (side[:n] != 0 for side in self._sides(levels * masks))
-                    after = masks | gains if growing else masks & (gains | ~losses)
+                    after = onward @ (masks | gains) if growing else masks & (gains | ~losses)
                     if (after == masks).all():
                         break
                     masks = after
             return masks
 
         seeds = np.column_stack([np.zeros(n, bool), ~infected, np.ones(n, bool)])
-        additions = [np.isin(self.states, c.compartments) for c in self.setting.reduced.context.r0.components]
+        additions = [self._mask(c.compartments) for c in self.setting.reduced.context.r0.components]
         additions += list(np.eye(n, dtype=bool)) if n <= PRECISE else []
         found = {mask.tobytes(): mask for mask in settled(seeds[:, n > PRECISE :]).T}
         queue = list(found.values())
@@ -125,7 +144,7 @@ class Search:
         left = _WORK
         for number, face in enumerate(faces):
             n = len(face)
-            cost = 20 * (n + 1) * (self.operations + n * n / 20)
+            cost = 20 * (n + 1) * (self.operations + len(self.states) + n * n / 20)
             starts = int(np.clip(left / (len(faces) - number) / cost / 30, 1, _MAX_STARTS))
             if left > -2 * _WORK:
                 left -= 30 * starts * cost
@@ -145,7 +164,7 @@ class Search:
 
     def _starts(self, inside: np.ndarray, count: int) -> np.ndarray:
         """Around the model's own scale, from a light infection to a heavy one, and ever more scattered."""
-        n, sick = inside.sum(), np.isin(self.states, self.setting.reduced.infected)[inside]
+        n, sick = inside.sum(), self._mask(self.setting.reduced.infected)[inside]
         base = np.log(np.where((self.typical[inside] > 0) & ~sick, self.typical[inside], self.scale / n))
         spread = np.linspace(0, 1, count)[:, None] if count > 1 else np.zeros((1, 1))
         burden = self.rng.uniform(-16, 3, (count, 1)) * (spread > 0) * sick
@@ -153,7 +172,7 @@ class Search:
         return base + burden + level + 4 * spread * self.rng.normal(size=(count, n))
 
     def _on_face(self, face: Face, count: int) -> Iterator[Found]:
-        inside = np.isin(self.states, face)
+        inside = self._mask(face)
         with np.errstate(all="ignore"):
             if not face:
                 ends = [] if self._residual(inside, np.zeros((1, 0))).any() else [np.zeros(0)]
@@ -199,7 +218,7 @@ class Search:
 
     def _classified(self, face: Face, inside: np.ndarray, logs: np.ndarray) -> Found | None:
         values = dict(zip(face, map(mp.mpf, np.exp(logs))))
-        if not face or len(face) > 5 * PRECISE:
+        if not face or len(face) > _LARGE:
             return Found(values)
         jacobian = self._jacobian(inside, logs[None])[0]
         _, singular, directions = np.linalg.svd(jacobian)
@@ -232,6 +251,9 @@ class Search:
 def _least_squares(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
     """For a stack of systems; a trace of damping picks a short step where one is singular."""
     count, _, n = matrices.shape
+    if n > _LARGE:  # the normal equations are much quicker, and Newton's next step mends their error
+        turned = matrices.swapaxes(1, 2)
+        return np.linalg.solve(turned @ matrices + 1e-14 * np.eye(n), turned @ right[..., None])[..., 0]
     damping = np.broadcast_to(1e-13 * np.eye(n, n + 1), (count, n, n + 1))
     joined = np.concatenate([np.concatenate([matrices, right[..., None]], axis=2), damping], axis=1)
     triangle = np.linalg.qr(joined, mode="r")

@@ -88,7 +88,7 @@ def _jacobian(setting: Setting, values: Mapping[Symbol, Any], states: Sequence[S
 def _block(matrix: np.ndarray, sizes: np.ndarray) -> list[tuple[complex, float]]:
     """The error is how far an eigenvalue moves when the entries change by far more than their own error."""
     precise = matrix.dtype == object
-    noise, clear = (1e-36, 1e-6) if precise else (1e-13, 1e-4)
+    noise, clear = (1e-36, 1e-6) if precise else (1e-13, 1e-7)
 
     def solve(entries: np.ndarray) -> np.ndarray:
         if len(entries) == 1:
@@ -98,7 +98,7 @@ def _block(matrix: np.ndarray, sizes: np.ndarray) -> list[tuple[complex, float]]
     values, scale = solve(matrix), sizes.diagonal().max()
     rounded = values.astype(complex)
     errors = np.full(len(values), noise * max(scale, abs(rounded).max()))
-    if len(values) > 1 and abs(rounded.real).min() < clear * abs(rounded).max() + noise**0.5 * scale:
+    if len(values) > 1 and abs(rounded.real.max()) < clear * abs(rounded).max() + 1e3 * noise * scale:
         moved = solve(matrix + noise * sizes * np.random.default_rng(0).uniform(0.5, 1, sizes.shape))
         errors += [10 * float(abs(moved - z).min()) for z in values]
     return [(complex(z.real, z.imag if abs(z.imag) > e else 0), e) for z, e in zip(rounded, errors.tolist())]

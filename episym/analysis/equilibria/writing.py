@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import prod
 from typing import NamedTuple
 
 from sympy import Add, Expr, S, Symbol, sqrt
@@ -13,7 +12,7 @@ from episym.algebra.field import Ratio
 from episym.algebra.point import Point
 from episym.algebra.signs import Bounds
 from episym.analysis.equilibria import existence
-from episym.analysis.equilibria.existence import Rule, Side, Signs
+from episym.analysis.equilibria.existence import Rule, Side
 from episym.analysis.equilibria.families import Stage, explicit
 from episym.analysis.equilibria.forms import Forms, Threshold
 from episym.analysis.equilibria.reduced import Reduced
@@ -195,9 +194,7 @@ class Family:
     def _positive(self, ratio: Ratio) -> Condition:
         """ratio > 0, with what is subtracted moved to the right."""
         forms = self.forms
-        written = forms.write(
-            _doubtful(forms.shortest(ratio, forms.thresholds)[1], forms.bounds), self.symbols
-        )
+        written = forms.write(forms.doubtful(forms.shortest(ratio, forms.thresholds)[1]), self.symbols)
         taken = Add(*(term for term in Add.make_args(written) if term.could_extract_minus_sign()))
         if not written.is_Add or taken == written:
             taken = S.Zero
@@ -246,13 +243,6 @@ class Family:
             radical = names.quantity(quadratic_root([c.short for c in coefficients], 1))
         text = _descartes(patterns, coefficients)
         return Root(Polynomial(self.symbols[z], tuple(coefficients)), self._meaning(z), text, radical), unique
-
-
-def _doubtful(ratio: Ratio, bounds: Bounds) -> Ratio:
-    """The factors whose sign is not evident, with the sign that `ratio` has."""
-    factors = (f for f, power in ratio.factors()[1] if power % 2 and bounded_sign(f, bounds) is None)
-    kept = prod(factors, start=ratio.field.one)
-    return -kept if Signs(bounds).vector(ratio / kept) & 1 else kept
 
 
 def _solved(relation: Ratio, x: Symbol, bounds: Bounds) -> Ratio | None:
