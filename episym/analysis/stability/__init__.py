@@ -8,7 +8,7 @@ from episym.analysis.context import Context
 from episym.analysis.stability.bifurcation import bifurcation
 from episym.analysis.stability.large import by_structure
 from episym.analysis.stability.linearisation import Linearisation
-from episym.analysis.stability.site import branch_site, disease_free_site
+from episym.analysis.stability.sites import branch_site, disease_free_site
 from episym.analysis.stability.theorem import Theorem
 from episym.errors import NotDerived
 from episym.results.equilibria import Branch, Equilibria

@@ -16,6 +16,7 @@ from episym.analysis.checking import Sample, agree, verify
 from episym.analysis.names import Names
 from episym.analysis.stability.centre import Centre, Choice, Continuum, Numbers
 from episym.analysis.stability.coefficients import Coefficients
+from episym.analysis.stability.facts import stated
 from episym.analysis.stability.site import Site
 from episym.errors import NotDerived
 from episym.notation.text import listed
@@ -25,8 +26,8 @@ from episym.results.threshold import Component
 
 _MAX_SYMBOLIC = 40  # compartments
 _CLOSED = (
-    "a = 0: the disease-free states form a continuum, so 0 is not a simple eigenvalue and its null vectors "
-    "hold no infection. No endemic equilibrium branches off; above the threshold there is an outbreak that ends"
+    "a = 0: the disease-free states form a continuum, so 0 is not a simple eigenvalue and its null "
+    "vectors hold no infection. No endemic equilibrium branches off; above the threshold an outbreak ends"
 )
 
 
@@ -130,9 +131,8 @@ def _from_numbers(
         c for c in site.model.context.r0.components if c.name != result.component and c.value is not None
     ]
     above = [c.name for c in others if (point.get(Symbol(c.name)) or c.value or 0) > 1]
-    notes = [f"There {listed(above)} > 1, so nearby equilibria are unstable to that in any case."] * bool(
-        above
-    )
+    invaded = f"There {listed(above)} > 1, so the nearby equilibria can be invaded in any case."
+    notes = [invaded] if above else []
     if numbers.b < 0:
         notes.append(
             f"{result.component} falls as {result.parameter} rises, so b < 0; the sign of a still decides."
@@ -251,7 +251,8 @@ def _with_proof(found: Coefficients, names: Names, result: Bifurcation, short: E
         swap = right.is_Symbol and not left.is_Symbol
         condition = names.condition(right, "<", left) if swap else names.condition(left, ">", right)
         proof = found.equivalence(condition, left, right)
-    assuming = tuple(fact.condition for fact in found.prover.given if fact in facts and fact.condition)
+    used = (fact.condition for fact in found.prover.given if fact in facts and fact.condition)
+    assuming = tuple({stated(c): c for c in (*found.site.exists, *found.site.chosen, *used)}.values())
     if result.a.value is None:
         condition = replace(condition, holds=None)
     result = replace(result, backward_when=replace(condition, proof=proof), assuming=assuming)

@@ -19,7 +19,7 @@ _STEP = 1e-60
 
 
 class Continuum(NotDerived):
-    """The equations without disease are singular, so 0 is not a simple eigenvalue."""
+    """The equations without disease are singular, and infection moves the state along them for good."""
 
 
 @dataclass(frozen=True)
@@ -122,10 +122,13 @@ class Centre:
         for block in blocks(fed, [(j, i) for j in fed for i in edges[j]]):
             part = matrix[np.ix_(block, block)]
             if abs(np.linalg.eigvals(part)).min() <= 1e-13 * abs(part.diagonal()).max():
-                if states[block[0]] in self.model.system.infected:
-                    raise NotDerived(
-                        f"0 is not a simple eigenvalue there: {states[block[0]]} is at a threshold too"
-                    )
+                pushed = matrix[list(block)] @ null
+                left = np.linalg.svd(part)[0][:, -1]
+                if (
+                    states[block[0]] in self.model.system.infected
+                    or abs(left @ pushed) <= 1e-9 * abs(matrix[list(block)] * null).sum()
+                ):
+                    raise NotDerived(f"0 is not a simple eigenvalue there, as {states[block[0]]} has it too")
                 raise Continuum
             null[list(block)] = np.linalg.solve(part, -matrix[list(block)] @ null)
         return null

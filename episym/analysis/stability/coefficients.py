@@ -13,7 +13,10 @@ from episym.algebra.chart import by_sign
 from episym.algebra.field import Field, Ratio
 from episym.algebra.linear import blocks, reachable, solve
 from episym.algebra.readable import Writer
+from episym.algebra.shapes import shortest
+from episym.analysis.polish import polished
 from episym.analysis.stability.centre import Choice
+from episym.analysis.stability.certificates import certificate_steps, equation
 from episym.analysis.stability.counterexamples import refute
 from episym.analysis.stability.facts import Fact
 from episym.analysis.stability.linearisation import Entries
@@ -117,7 +120,11 @@ class Coefficients:
         others = [t.fact for t in site.thresholds if t.fact and not reached.isdisjoint(t.compartments)]
         given = [replace(fact, expr=self._shifted(fact.expr)) for fact in (*site.given, *others)]
         targets = [self.a, self.b, *self.entries.values(), *self.w.values(), *self.v.values()]
-        return Prover(self.names, targets, unknowns, equations, given)
+        stated = [
+            replace(f, expr=self._shifted(f.expr)) for f in map(site.fact, (*site.exists, *site.chosen)) if f
+        ]
+        stated = [fact for fact in stated if fact.expr != 0]
+        return Prover(self.names, targets, unknowns, equations, [*given, *stated], stated=stated)
 
     def _solve(self) -> None:
         """Fills `closed` as far as the budget goes. What lies outside the cycle is in the symbols for it."""
@@ -167,9 +174,10 @@ class Coefficients:
             forms += [flat for form in forms if (flat := self.prover.written_out(form)) != form]
         left = self.prover.unknowns - {self.star}
         forms = [form for form in forms if len(form) <= _MAX_WRITTEN and left.isdisjoint(form.generators())]
-        shortest = min(map(len, forms), default=0)
-        written = (self.write(form) if form else S.Zero for form in forms if len(form) <= 2 * shortest + 8)
-        return min(written, key=size, default=None)
+        fewest = min(map(len, forms), default=0)
+        written = (self.write(form) if form else S.Zero for form in forms if len(form) <= 2 * fewest + 8)
+        best = min(written, key=size, default=None)
+        return best and polished(shortest(best, self.site.model.sums), self.names)
 
     def shown(self, expr: Expr) -> Expr | None:
         """As `formula`, or else in the entries of the null vectors."""
@@ -194,7 +202,7 @@ class Coefficients:
                 ending = Step(
                     f"So a is {'positive' if side > 0 else 'negative'} for all admissible parameters."
                 )
-                steps = (*opening, *prover.steps(certificate, side * a), ending)
+                steps = (*opening, *certificate_steps(prover, certificate, side * a), ending)
                 proofs.append((side, Proof("proved" if side > 0 else "false", steps), certificate.facts))
                 if len(steps) <= 4:
                     break
@@ -206,7 +214,7 @@ class Coefficients:
         if len(inside) > _MAX_WRITTEN:
             return (Step("On the cycle the null vectors are positive, and J w = 0 gives the other entries."),)
         text = "The null vectors are positive on the cycle, and J w = 0 gives their other entries, so"
-        return (self.prover.step(text, a, self.write(inside)),)
+        return (equation(self.prover, text, a, self.write(inside)),)
 
     def backward(self) -> tuple[Expr, Expr, list[Fact]] | None:
         """Sides P > Q of an inequality that is equivalent to a > 0, and the facts that this needs."""
@@ -246,7 +254,13 @@ class Coefficients:
                 if rest and (side := signed(slope)):
                     bound = self.write(-rest / slope)
                     return (p, bound, facts) if side > 0 else (bound, p, facts)
-        gains, losses = (self.write(side) if side else S.Zero for side in by_sign(core))
+        back = {}
+        for p in core.generators():  # keep a factor 1 - p whole
+            flipped = core.substitute(p, prover.field.of(1 - p)) if core.degree(p) < 3 else core
+            if len(flipped) < len(core) and prover.at_once([prover.field.of(1 - p)]) is not None:
+                core, back[p] = flipped, 1 - p
+        write = Writer(prover.field) if back else self.write
+        gains, losses = (write(side).xreplace(back) if side else S.Zero for side in by_sign(core))
         return gains, losses, facts
 
     def equivalence(self, condition: Condition, left: Expr, right: Expr) -> Proof:

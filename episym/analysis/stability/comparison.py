@@ -18,15 +18,17 @@ from episym.results.base import Step
 
 STEPS = (
     Step(
-        "With the uninfected compartments first, write this block as [[-D, -G], [C, M]]. Here D is diagonal and "
-        "positive, G and C have no negative entry, M is irreducible, and with P = C D^-1 G the matrix M - P has no "
-        "negative entry off its diagonal. By the equilibrium equations, M y <= 0 for the infected coordinates y."
+        "With the uninfected compartments first, write this block as [[-D, -G], [C, M]]. Here D is "
+        "diagonal and positive, G and C have no negative entry, M is irreducible, and with P = C D^-1 G the "
+        "matrix M - P has no negative entry off its diagonal. By the equilibrium equations, M y <= 0 for "
+        "the infected coordinates y, and M y and P are not both 0."
     ),
     Step(
-        "Suppose that z is an eigenvalue with Re z >= 0, and u the infected part of its eigenvector. Eliminating "
-        "the uninfected part multiplies each term of P by z/(z + d), which is less than 1 in modulus. So "
-        "(M - sP)|u| >= 0 for some s > 0. But by the Perron–Frobenius theorem every eigenvalue of M - sP has a "
-        "negative real part, which rules that out. So all roots of this factor have negative real parts."
+        "Suppose that z is an eigenvalue with Re z >= 0, and u the infected part of its eigenvector. "
+        "Eliminating the uninfected part leaves M - P, plus each term of P times z/(z + d) for its entry d "
+        "of D. That factor is less than 1 in modulus, so (M - sP)|u| >= 0 for some s in (0, 1]. But by the "
+        "Perron–Frobenius theorem every eigenvalue of M - sP has a negative real part, which rules that "
+        "out. So all roots of this factor have negative real parts."
     ),
 )
 

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from sympy import Expr, Rational, Symbol
 
 from episym.algebra.budget import tick
-
 from episym.algebra.point import NoValue
 from episym.analysis.stability.facts import Fact
 from episym.analysis.stability.prover import Prover

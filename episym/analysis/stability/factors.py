@@ -10,7 +10,7 @@ from sympy import Expr, S, Symbol
 from episym.algebra.hurwitz import Test, coefficient_values, criterion, minor_formula, minor_value
 from episym.algebra.point import NoValue
 from episym.analysis.names import Names
-from episym.analysis.stability.facts import sides
+from episym.analysis.stability.facts import gap, sides
 from episym.analysis.stability.spectrum import Piece
 from episym.results.base import Condition, Polynomial
 from episym.results.stability import Factor
@@ -44,9 +44,9 @@ def statement(names: Names, piece: Piece, variable: Symbol) -> Statement:
     polynomial = Polynomial(variable, tuple(map(names.quantity, (S.One, *a)))) if piece.written else None
     tests = tuple(dict.fromkeys(criterion(piece.degree)))
     conditions = tuple(_condition(names, a, test) for test in tests)
-    gaps = [names.given.get(S(c.left.short) - S(c.right.short)) for c in conditions]
+    margins = [names.given.get(gap(c)) for c in conditions]
     stable = True if all(c.holds for c in conditions) else None
-    if any(gap is not None and gap < 0 for gap in gaps):
+    if any(margin is not None and margin < 0 for margin in margins):
         stable = False
     return Statement(replace(factor, polynomial=polynomial, conditions=conditions, stable=stable), tests)
 

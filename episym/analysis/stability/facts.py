@@ -31,19 +31,23 @@ def radical_free(names: Names, number: Expr) -> Expr:
     return number ** ilcm(1, 1, *(exponent.q for exponent in exponents))
 
 
+def gap(condition: Condition) -> Expr:
+    """Positive exactly when the strict inequality holds. Both sides must have formulas."""
+    difference = S(condition.left.short) - S(condition.right.short)
+    return difference if ">" in condition.relation else -difference
+
+
 def inequality(names: Names, condition: Condition) -> Fact | None:
-    """None for a condition that has only values."""
+    """The strict form, as proofs cover the inside of a set. None for a condition that has only values."""
     left, right = condition.left.short, condition.right.short
     if left is None or right is None:
         return None
-    if "=" in condition.relation:  # proofs cover the inside of the set
-        condition = names.condition(left, "<" if "<" in condition.relation else ">", right, condition.meaning)
-    if right == 0 and left.is_Add and condition.relation == ">":
-        condition = positive(names, left, condition.meaning)
-    if right == 1 and left.is_Symbol:
-        left = radical_free(names, left)
-    gap = left - right if condition.relation[0] == ">" else right - left
-    return Fact(gap, f"Since {stated(condition)}", condition)
+    expr = gap(condition)
+    if "=" in condition.relation or right == 0:
+        condition = positive(names, expr, condition.meaning)
+    if right == 1 and left in names.named and names.named[left].role == "reproduction":
+        expr = expr.xreplace({left: radical_free(names, left)})
+    return Fact(expr, f"Since {stated(condition)}", condition)
 
 
 def inequalities(names: Names, conditions: Iterable[Condition]) -> list[Fact]:

@@ -1,7 +1,7 @@
 """The equations and their Jacobian, with one variable of each conservation law substituted away."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from episym.algebra.budget import size, tick
 from episym.algebra.calculus import Partials
 from episym.algebra.readable import factored
 from episym.analysis.context import Context
-from episym.analysis.equilibria.reduced import Reduced, echelon
+from episym.analysis.equilibria.reduced import Law, Reduced, echelon
 from episym.analysis.stability.facts import implied
 from episym.analysis.structure import groups_of
 from episym.errors import NotDerived
@@ -24,15 +24,15 @@ Entries = Mapping[tuple[Symbol, Symbol], Expr]
 
 
 class Linearisation:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, further: Sequence[Law] = ()) -> None:
         self.context, self.system = context, context.system
         reduced, infected = Reduced(context), set(self.system.infected)
         self.all_states = reduced.states
         readers = Counter(x for flow in self.system.flows for x in flow.rate.free_symbols)
-        order = sorted(reversed(reduced.states), key=lambda x: (x in infected, readers[x]))
-        self.laws = echelon(reduced.laws, order)  # by the variable that each removes
+        order = sorted(reduced.states[::-1], key=lambda x: (x in infected, readers[x]))
+        self.laws = echelon([*reduced.laws, *further], order)  # by the variable that each removes
         self.states = tuple(x for x in reduced.states if x not in self.laws)
-        self.order = order
+        self.order, self._further = order, further
 
     @property
     def notes(self) -> list[str]:
@@ -61,9 +61,8 @@ class Linearisation:
     @cached_property
     def totals(self) -> dict[Symbol, Expr]:
         """The user's definitions that are conserved, with their constant values."""
-        laws = {
-            Add(*(w * x for x, w in law.weights.items())): law.total for law in self.context.structure.laws
-        }
+        found = [*((law.weights, law.total) for law in self.context.structure.laws), *self._further]
+        laws = {Add(*(w * x for x, w in weights.items())): total for weights, total in found}
         inline = self.system.inline
         return {d: laws[inline(d)] for d in self.system.definitions if laws and inline(d) in laws}
 

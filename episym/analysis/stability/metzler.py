@@ -11,13 +11,12 @@ from episym.analysis.stability.linearisation import Entries
 from episym.analysis.stability.prover import Prover
 from episym.analysis.stability.site import Site
 
-
 _MAX_MINORS = 5
 
 STATEMENT = (
-    "This block is F - V, where F has no negative entry and V is a non-singular M-matrix. By van den Driessche "
-    "and Watmough (2002), all its eigenvalues have negative real parts when {}, and one is positive when that "
-    "inequality is reversed."
+    "This block is F - V, where F has no negative entry and V is a non-singular M-matrix. By van den "
+    "Driessche and Watmough (2002), all its eigenvalues have negative real parts when {}, and one is "
+    "positive when that inequality is reversed."
 )
 
 

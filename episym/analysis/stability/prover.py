@@ -5,26 +5,21 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from sympy import Add, Expr, Mul, S, Symbol, exp, expand_power_exp
+from sympy import Expr, S, Symbol, exp, expand_power_exp
 
-from episym.algebra.budget import TooLarge, size
 from episym.algebra.chart import Chart, Fuel, Move, Used, closure, in_sums
 from episym.algebra.field import Field, Ratio
 from episym.algebra.hurwitz import scaled_minor
-from episym.algebra.readable import Writer
 from episym.algebra.signs import sign, unbounded
 from episym.algebra.squares import Decomposition, decompose
 from episym.analysis.names import Names
 from episym.analysis.stability.facts import Fact
 from episym.errors import NotDerived
-from episym.results.base import Step
 
 _FUEL = 1_500_000  # terms, for all the proofs at one equilibrium
 _MAX_TERMS = 12_000
-_MAX_GROUPED = 50  # terms of a formula that is factored and grouped for reading
-_MAX_SHOWN = 70  # symbols; a longer certificate is given by its count of terms
 _SLACKS = 12
-_DEFINITION = Fact(S.Zero, "")
+DEFINITION = Fact(S.Zero, "")
 _BOUND = Fact(S.Zero, "By its declared bounds")
 _EXPONENTIAL = Fact(S.Zero, "As its exponent is positive")
 
@@ -44,16 +39,12 @@ class Certificate:
         return list(dict.fromkeys(move.source for move in self.moves))
 
 
-def _numbers(expr: Expr) -> Iterator[Expr]:
-    """Its coefficients, but not its exponents."""
-    return (factor for product in expr.atoms(Mul, Add) for factor in product.args if factor.is_Number)
-
-
 class Prover:
     """Everything that will be asked about is among `targets`, or uses only their symbols.
 
     `unknowns` are positive, and tied to the parameters by `equations`; `solution` gives them in closed
     form, if that is known. `given` holds throughout, and `others` are the hypotheses that may be added.
+    A function or a name that is one of the `stated` facts counts as positive, as a disease-free value does.
     """
 
     def __init__(
@@ -65,6 +56,7 @@ class Prover:
         given: Sequence[Fact] = (),
         others: Sequence[Fact] = (),
         solution: Mapping[Symbol, Expr] | None = None,
+        stated: Sequence[Fact] = (),
     ) -> None:
         self.names, self.unknowns = names, frozenset(unknowns)
         self.equations, self.given, self.solution = equations, given, solution or {}
@@ -92,6 +84,8 @@ class Prover:
             for g in generators
             if (g in self.defined or not g.is_Symbol) and sign(names.inline(g), names.system.bounds) != 1
         }
+        self.unsigned -= {self.lower(fact.expr) for fact in stated}
+        self.unsigned -= {symbol for symbol in self.defined if names.named[symbol].role == "disease_free"}
         self.in_atoms = frozenset(s for g in generators if not g.is_Symbol for s in g.free_symbols)
         self.fuel = Fuel(_FUEL)
         self._bare = Chart(self.field, self.unsigned, self.slacks, partial(self._cost, False), self.fuel)
@@ -159,7 +153,7 @@ class Prover:
         field, bounds = self.field, self.names.system.bounds
         chart = self._bare.branch()
         for symbol, expr in self.defined.items():
-            chart.define(symbol, field.of(expr), _DEFINITION)
+            chart.define(symbol, field.of(expr), DEFINITION)
         stages = [chart, chart := chart.branch()]
         for p, q in self.free.items():
             value, source = (unbounded(p, bounds, q), _BOUND) if p.is_Symbol else (1 + q, _EXPONENTIAL)
@@ -242,7 +236,7 @@ class Prover:
             about = {
                 s
                 for s in fact.expr.free_symbols
-                if fact.of is None or s in present and self.names.named[s].of == fact.of
+                if fact.of is None or (s in present and self.names.named[s].of == fact.of)
             }
             if fact.of not in states and not present.isdisjoint(about):
                 own.append(fact)
@@ -325,39 +319,5 @@ class Prover:
     def plain(self, ratio: Ratio) -> Expr:
         return self.field.expanded(ratio.numerator) / self.field.expanded(ratio.denominator)
 
-    def write(self, ratio: Ratio) -> Expr:
-        if len(ratio) > _MAX_GROUPED:
-            return self.plain(ratio)
-        return Writer(self.field)(ratio) if ratio else S.Zero
-
-    def step(self, text: str, left: Expr, right: Expr) -> Step:
-        return Step(text, left, right, self.names.where(left, right))
-
-    def move_steps(self, moves: Iterable[Move]) -> list[Step]:
-        steps = []
-        for move in moves:
-            text = move.source.text + (", with a new positive variable," if move.slack else ",")
-            if move.source is _DEFINITION:
-                steps.append(Step("Write the named quantities out."))
-            elif len(move.value) > _MAX_GROUPED or size(value := self.write(move.value)) > _MAX_SHOWN:
-                steps.append(Step(f"{text} replace {move.symbol} by a quotient of {len(move.value)} terms."))
-            else:
-                steps.append(self.step(text, move.symbol, value))
-        return list(dict.fromkeys(steps))
-
     def relations(self, used: Used) -> tuple[Move, ...]:
         return self.ordered(self._related[0].moves, used) if used else ()
-
-    def steps(self, certificate: Certificate, left: Expr) -> tuple[Step, ...]:
-        """The certificate that `left` is positive, for a reader."""
-        top, steps = certificate.numerator, self.move_steps(certificate.moves)
-        kind = "positive or a positive multiple of a square" if top.squares else "positive"
-        if len(certificate) + len(certificate.denominator) <= _MAX_GROUPED:
-            with suppress(TooLarge):
-                bottom = certificate.denominator**certificate.power
-                right = top.written() / self.write(bottom) if top.squares else self.write(top.rest / bottom)
-                if size(right) <= _MAX_SHOWN and (top.squares or not any(n < 0 for n in _numbers(right))):
-                    return (*steps, self.step(f"Every term here is {kind}:", left, right))
-        count = len(top.rest.numerator) + len(top.squares)
-        text = f"Over a positive denominator, this expands to a sum of {count:,} terms, each {kind}."
-        return (*steps, Step(text))

@@ -1,28 +1,28 @@
 """One equilibrium as the proofs see it: its coordinates, its Jacobian, and what is known there."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Basic, Expr, Piecewise, Pow, S, Symbol
+from sympy.core.relational import Relational
 
 from episym.algebra.budget import size
 from episym.algebra.field import Field
+from episym.algebra.point import NoValue
 from episym.algebra.readable import Writer
-from episym.algebra.point import NoValue, Point, mp
 from episym.algebra.shapes import shortest
 from episym.algebra.signs import coefficient_sign, sign
 from episym.analysis.checking import Sample, agree, samples, vector, verify
 from episym.analysis.names import Names
-from episym.analysis.stability.facts import Fact, inequalities, inequality
+from episym.analysis.stability.facts import Fact, gap, inequality, positive
 from episym.analysis.stability.linearisation import Entries, Linearisation
 from episym.errors import NotDerived
-from episym.notation.text import listed, number
-from episym.results.base import Condition, Quantity
-from episym.results.equilibria import Branch, Equilibrium
+from episym.results.base import Condition
 
 _UNDEFINED = (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity)
 
@@ -43,14 +43,14 @@ class Site:
     names: Names
     label: str
     state: dict[Symbol, Expr]  # every compartment, and then every definition that uses them
-    unknowns: dict[Symbol, Symbol] = field(
-        default_factory=dict
-    )  # those that stay symbols, by what they are of
-    equations: list[Fact] = field(default_factory=list)  # that tie the unknowns to the parameters
+    # The coordinates that stay symbols, by what they are of, and what ties them to the parameters.
+    unknowns: dict[Symbol, Symbol] = field(default_factory=dict)
+    equations: list[Fact] = field(default_factory=list)
     solution: dict[Symbol, Expr] = field(default_factory=dict)
-    pinned: dict[Symbol, Expr] = field(
-        default_factory=dict
-    )  # parameters, where only then is it an equilibrium
+    pinned: dict[Symbol, Expr] = field(default_factory=dict)  # it is an equilibrium only at these values
+    chosen: list[Condition] = field(
+        default_factory=list
+    )  # which case of a rate applies, as it does when given
     given: list[Fact] = field(default_factory=list)  # stated as assumptions if a proof uses them
     exists: tuple[Condition, ...] = ()  # always stated
     thresholds: list[Threshold] = field(default_factory=list)
@@ -64,11 +64,30 @@ class Site:
     def at(self, expr: Expr) -> Expr:
         """An expression in the state, evaluated here."""
         value = self.fixed(expr.xreplace(self.state))
+        if value.has(Piecewise) or any(power.base == 0 for power in value.atoms(Pow)):
+            value = self._resolved(value)
         if value.has(*_UNDEFINED):
             raise NotDerived("the rates have no derivative at this state, so it has no linearisation")
         if not self.unknowns and value.has(Add) and self.names.full_size(value) < 40:
             return min(value, shortest(self.names.inline(value), self.model.sums), key=size)
         return value
+
+    def _resolved(self, expr: Expr) -> Expr:
+        """Settle the cases of min and max, and 0^p, where the parameters alone decide."""
+        found: dict[Basic, Basic] = {}
+        gaps = {power: power.exp for power in expr.atoms(Pow) if power.base == 0}
+        gaps |= {test: test.gts - test.lts for test in expr.atoms(Relational) if hasattr(test, "gts")}
+        for part, margin in sorted(gaps.items(), key=str):
+            side = sign(self.names.inline(margin), self.model.system.bounds)
+            value = None if side or margin.has(*self.unknowns.values()) else self.names.given.get(margin)
+            if (
+                value
+                and (condition := positive(self.names, margin if value > 0 else -margin)) not in self.chosen
+            ):
+                self.chosen.append(condition)
+            if known := side or value:
+                found[part] = (S.Zero if known > 0 else S.NaN) if part.is_Pow else S(known > 0)
+        return expr.xreplace(found)
 
     def fact(self, condition: Condition) -> Fact | None:
         found = inequality(self.names, condition)
@@ -100,10 +119,14 @@ class Site:
         model, names = self.model, self.names
         behind = names.where(*self.state.values(), *(total for _, total in model.laws.values()))
         open_names = [named.symbol for named in behind if named.short is None]
-        loose = [x for x in model.all_states if self.state[x] in open_names and x.name != self.state[x].name]
+        loose = [x for x in model.all_states if self.state[x] in open_names]
         loose = [x for x in loose if names.named[self.state[x]].role != "total"]
         weights = np.array([[law[0].get(x, 0) for x in loose] for law in model.laws.values()], float)
-        for sample in samples(model.system, tuple(dict.fromkeys((*open_names, *model.context.totals)))):
+        for sample in islice(
+            samples(model.system, tuple(dict.fromkeys((*open_names, *model.context.totals)))), 200
+        ):
+            if any((names.at(sample).get(gap(case)) or 0) <= 0 for case in self.chosen):
+                continue
             values: dict[Symbol, Any] = dict(sample)
             try:
                 values |= {p: names.at(sample)(value) for p, value in self.pinned.items()}
@@ -143,218 +166,3 @@ class Site:
             )
 
         verify("the Jacobian", self.points(), test, needed=2)
-
-
-def _adopt(names: Names, quantities: Iterable[Quantity]) -> None:
-    """Bring in the names that another stage's formulas use."""
-    for quantity in quantities:
-        for named in quantity.where:
-            if named.symbol not in names.named:
-                names.add(named.symbol, named.short, named.meaning, named.role, named.of, named.value)
-
-
-def _sides(conditions: Iterable[Condition]) -> list[Quantity]:
-    return [side for condition in conditions for side in (condition.left, condition.right)]
-
-
-def _with_definitions(model: Linearisation, state: dict[Symbol, Expr]) -> dict[Symbol, Expr]:
-    for symbol, expr in model.definitions.items():
-        state[symbol] = expr.xreplace(state)
-    return state
-
-
-def below_one(names: Names, name: str, number: Quantity, meaning: str, invasion: bool = False) -> Condition:
-    """number < 1, by its name even where it has no formula."""
-    if (symbol := Symbol(name)) not in names.named:
-        names.add(symbol, number.short, meaning, "reproduction", value=number.value)
-    value = names.given.get(symbol) if number.value is None and invasion else number.value
-    holds = None if value is None else names.condition(symbol, "<", 1).holds
-    left = Quantity(
-        short=symbol, where=names.where(symbol), value=value, reason=None if value else number.reason
-    )
-    return Condition(left, "<", names.quantity(1), holds)
-
-
-def disease_free_site(model: Linearisation) -> Site:
-    context, names = model.context, model.context.names.child()
-    found = context.disease_free
-    if found.reason:
-        raise NotDerived(found.reason)
-    _adopt(names, [*found.state.values(), *_sides(found.conditions)])
-    marked = {named.of: symbol for symbol, named in names.named.items() if named.role == "disease_free"}
-    state = dict.fromkeys(model.system.states, S.Zero)
-    for x in model.all_states:
-        state[x] = marked.get(x, found.state[x].short)
-        if state[x] is None:
-            raise NotDerived(found.state[x].reason)
-    site = Site(model, names, "E_0", _with_definitions(model, state), notes=model.notes)
-    lower = {c.left.short for c in found.conditions if c.relation == ">="}
-    zeros = [c.left.short for c in found.conditions if c.relation == "<=" and c.left.short in lower]
-    for zero in zeros:
-        _pin(site, zero)
-    site.exists = tuple(c for c in found.conditions if c.left.short in zeros)
-    cycles = [condition for c in context.r0.components for condition in c.conditions]
-    _adopt(names, _sides(cycles))
-    others = [c for c in (*found.conditions, *cycles, *model.implied) if c.left.short not in zeros]
-    site.given = list({fact.expr: fact for fact in map(site.fact, others) if fact}.values())
-    for c in context.r0.components:
-        condition = below_one(names, c.name, c, "the spectral radius of the next-generation matrix")
-        site.thresholds.append(
-            Threshold(None if c.short is None else site.fact(condition), condition, c.compartments)
-        )
-    return site
-
-
-def _pin(site: Site, zero: Any) -> None:
-    """Solve `zero` = 0 for a parameter."""
-    zero = site.names.inline(zero).xreplace(site.pinned)
-    for p in sorted(zero.free_symbols, key=str):
-        if not (slope := zero.diff(p)).has(p) and site.names.given.get(slope):
-            value = -zero.xreplace({p: S.Zero}) / slope
-            site.pinned = {q: e.xreplace({p: value}) for q, e in site.pinned.items()} | {p: value}
-            return
-    if zero != 0:
-        raise NotDerived("the disease-free state is an equilibrium only at special values of the parameters")
-
-
-def _positive_states(model: Linearisation, branch: Branch) -> list[Symbol]:
-    if branch.state and not branch.reason:
-        return [x for x in model.all_states if branch.state[x].short != 0]
-    system, free = model.system, model.context.disease_free.state
-    live = {*branch.support, *(x for x in model.all_states if free[x].short != 0)}
-    while True:
-        empty = _with_definitions(model, {x: x if x in live else S.Zero for x in system.states})
-        fed = {f.target for f in system.flows if f.target not in live and f.rate.xreplace(empty) != 0}
-        if not (fed := fed.intersection(model.all_states).difference(system.infected)):
-            return [x for x in model.all_states if x in live]
-        live |= fed
-
-
-def _largest(branch: Branch, points: list[Equilibrium]) -> Equilibrium | None:
-    return max(points, key=lambda point: sum(point.state[x].value or 0 for x in branch.support), default=None)
-
-
-def _values(
-    names: Names, branch: Branch, points: list[Equilibrium], positive: list[Symbol]
-) -> Mapping[Symbol, Any]:
-    """The coordinates at the given values, to 50 digits where there are formulas."""
-    scope = names.child()
-    _adopt(scope, [*branch.state.values(), *(branch.root.polynomial.coefficients if branch.root else ())])
-    shown = _largest(branch, points)
-    rough = {x: q.value for x, q in shown.state.items()} if shown else {}
-    try:
-        point = scope.given
-        if branch.root and rough:
-            a = [point.precise(c.short) for c in branch.root.polynomial.coefficients]
-            root = Point({**scope.system.values, **scope.system.definitions, **rough}).precise(
-                branch.root.stands_for
-            )
-            for _ in range(4):
-                value, slope = mp.polyval(a, root, derivative=True)
-                root -= value / slope
-            point = scope.at({**scope.system.values, branch.root.polynomial.variable: root})
-        elif branch.root or branch.reason:
-            return rough
-        precise = {x: point.precise(S(branch.state[x].short)) for x in positive}
-    except (NoValue, ZeroDivisionError):
-        return rough
-    if branch.root:
-        return precise if all(agree(float(precise[x]), rough[x] or 0) for x in positive) else rough
-    return precise if all(value > 0 for value in precise.values()) else rough
-
-
-def branch_site(model: Linearisation, branch: Branch, points: list[Equilibrium]) -> Site:
-    """`points` are those of this branch at the given values."""
-    context, system, names = model.context, model.system, model.context.names.child()
-    positive = _positive_states(model, branch)
-    values = _values(names, branch, points, positive)
-    site = Site(model, names, branch.label, dict.fromkeys(system.states, S.Zero), notes=model.notes)
-    coefficients = branch.root.polynomial.coefficients if branch.root else ()
-    formulas = [*branch.state.values(), *_sides(branch.exists), *branch.invasion.values(), *coefficients]
-    theirs = {named.symbol: named for quantity in formulas for named in quantity.where}
-    marked = {named.of: symbol for symbol, named in theirs.items() if named.role == "endemic"}
-
-    def star(x: Symbol, value: Any) -> None:
-        wishes = [name for name in (f"{x}_star", f"{x}_end", f"{x}_star_e") if Symbol(name) not in theirs]
-        symbol = marked.get(x) or names.fresh(*wishes)
-        names.add(symbol, None, f"{x} at this equilibrium", "endemic", x, value)
-        site.state[x] = site.unknowns[x] = symbol
-
-    for x in positive:
-        star(x, values.get(x))
-    ties = []
-    for symbol, expr in model.definitions.items():
-        site.state[symbol] = value = expr.xreplace(site.state)
-        if (
-            not value.is_Atom
-            and value.has(*site.unknowns.values())
-            and sign(names.inline(value), system.bounds) == 1
-        ):
-            star(symbol, value)
-            ties.append(Fact(site.state[symbol] - value, f"By the definition of {symbol}", of=symbol))
-    site.equations = [
-        Fact(site.at(model.collected(model.odes[x])), f"By the equation for {x}", of=x) for x in positive
-    ]
-    for weights, total in model.laws.values():
-        ties.append(Fact(site.at(total - Add(*(w * x for x, w in weights.items()))), "By conservation"))
-    site.equations += ties
-    if branch.root and (variable := branch.root.polynomial.variable) not in names.named:
-        names.add(variable, site.at(branch.root.stands_for.xreplace(model.totals)), "the root")
-    _adopt(names, formulas)
-    site.exists, site.given = branch.exists, inequalities(names, model.implied)
-    if not branch.root and not branch.reason:
-        for x, symbol in site.unknowns.items():
-            short = branch.state[x].short if x in positive else model.definitions[x].xreplace(site.state)
-            site.solution[symbol] = (
-                theirs[symbol].short if symbol in theirs and theirs[symbol].short else short
-            )
-    _add_own_thresholds(site, branch)
-    _add_invasions(site, branch, _largest(branch, points))
-    if not values:
-        site.absent = "it has no positive value at the given parameters"
-    elif len(points) > 1:
-        x = branch.support[0]
-        levels = listed([number(point.state[x].value) for point in points])
-        site.notes.append(
-            f"At the given parameters this branch has {len(points)} points, with {x} = {levels}. "
-            "The values here are those of the one with the most infection."
-        )
-    return site
-
-
-def _add_invasions(site: Site, branch: Branch, point: Equilibrium | None) -> None:
-    names = site.names
-    for c in site.model.context.r0.components:
-        if c.name in branch.components:
-            continue
-        number = branch.invasion.get(c.name, Quantity())
-        if number.value is None and point:
-            number = replace(number, value=point.invasion.get(c.name))
-        own = number.short is not None and number.short in names.named
-        name = str(number.short) if own else names.fresh(f"{c.name}_inv").name
-        if c.name not in branch.invasion and c.short is not None:  # the resident may not affect it
-            condition = below_one(names, c.name, c, "")
-            site.thresholds.append(Threshold(site.fact(condition), condition, c.compartments, spectral=False))
-        condition = below_one(names, name, number, f"the invasion number of the cycle of {c.name}", True)
-        fact = None if number.short is None else site.fact(condition)
-        site.thresholds.append(Threshold(fact, condition, c.compartments))
-
-
-def _add_own_thresholds(site: Site, branch: Branch) -> None:
-    """A root may exist on either side of R = 1, and is a fold where the polynomial has no slope."""
-    names = site.names
-    known = [Symbol(name) for name in branch.components if Symbol(name) in names.named]
-    site.above = inequalities(names, [names.condition(known[0], ">", 1)]) if len(known) == 1 else []
-    site.thresholds += [Threshold(fact, fact.condition) for fact in site.above if fact.condition]
-    if branch.root and all(c.short is not None for c in branch.root.polynomial.coefficients):
-        *a, _ = (c.short for c in branch.root.polynomial.coefficients)
-        x = branch.root.polynomial.variable
-        slope = Add(*(power * c * x ** (power - 1) for power, c in enumerate(reversed(a), 1)))
-        condition = names.condition(slope, ">", 0, "the polynomial of this branch increases through its root")
-        falling = names.condition(slope, "<", 0, "the polynomial of this branch decreases through its root")
-        site.thresholds.append(
-            Threshold(Fact(slope, "Since the polynomial increases there", condition), condition)
-        )
-        site.thresholds.append(
-            Threshold(Fact(-slope, "Since the polynomial decreases there", falling), falling)
-        )

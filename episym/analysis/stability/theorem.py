@@ -14,9 +14,10 @@ from episym.algebra.point import Point
 from episym.algebra.signs import sign
 from episym.analysis.checking import agree
 from episym.analysis.stability import comparison, metzler
+from episym.analysis.stability.certificates import certificate_steps, move_steps
 from episym.analysis.stability.counterexamples import refute
 from episym.analysis.stability.factors import statement
-from episym.analysis.stability.facts import Fact, stated
+from episym.analysis.stability.facts import Fact, gap, positive, stated
 from episym.analysis.stability.prover import Certificate, Prover
 from episym.analysis.stability.site import Site, Threshold
 from episym.analysis.stability.spectrum import Piece, Spectrum
@@ -37,13 +38,15 @@ _CONTINUUM = (
 class Theorem:
     def __init__(self, site: Site) -> None:
         self.site, self.names = site, site.names
-        self.exists = [] if site.pinned else list(filter(None, map(site.fact, site.exists)))
-        self.new_cases = metzler.new_cases(
-            site, [x for x in site.model.system.infected if site.state[x] == 0]
-        )
+        empty = [x for x in site.model.system.infected if site.state[x] == 0]
+        jacobian, self.new_cases = site.jacobian, metzler.new_cases(site, empty)
+        self.stated = (*site.exists, *site.chosen)
+        self.exists = [fact for fact in map(site.fact, self.stated) if fact and fact.expr != 0]
         others = [*self.exists, *site.above, *(t.fact for t in site.thresholds if t.fact)]
-        targets, unknowns = [*site.jacobian.values(), *self.new_cases.values()], list(site.unknowns.values())
-        self.prover = Prover(self.names, targets, unknowns, site.equations, site.given, others, site.solution)
+        targets, unknowns = [*jacobian.values(), *self.new_cases.values()], list(site.unknowns.values())
+        self.prover = Prover(
+            self.names, targets, unknowns, site.equations, site.given, others, site.solution, self.exists
+        )
         self.spectrum = Spectrum(site, self.prover)
         relations = self.prover.relations(self.spectrum.used)
         self.relations = [move for move in relations if move.source in site.equations]
@@ -63,6 +66,7 @@ class Theorem:
         above = [fact.condition for fact in site.above if fact in self.relied and fact.condition]
         sufficient = [c for c in above if stated(c) not in self.needed]
         assumed = [fact.condition for fact in site.given if fact in self.relied and fact.condition]
+        assuming = tuple({stated(c): c for c in (*self.stated, *assumed)}.values())
         diagonal = {(x, y): site.simplified(x, entry) for (x, y), entry in site.jacobian.items() if x == y}
         shortened = {x for x, _ in diagonal if diagonal[x, x] != site.jacobian[x, x]}.union(
             self.spectrum.shortened
@@ -74,16 +78,16 @@ class Theorem:
             *self.spectrum.notes,
             *[_CONTINUUM] * bool(neutral and status == "proved"),
         ]
-        theorem = (*site.exists, *assumed, *sufficient, *self.needed.values())
+        theorem = (*assuming, *sufficient, *self.needed.values())
         if status == "proved" and stable is False and all(c.holds for c in theorem) and self._admissible():
             raise NotDerived("the theorem failed its check at the given values, so it is withheld")
         return Stability(
             label=site.label,
             jacobian=self.names.matrix(model.states, model.states, {**site.jacobian, **diagonal}),
-            relations=tuple(prover.move_steps(self.relations)),
+            relations=tuple(move_steps(prover, self.relations)),
             factors=factors,
             notes=tuple(notes),
-            assuming=(*site.exists, *assumed),
+            assuming=assuming,
             stable_when=(*sufficient, *self.needed.values()),
             sharp=bool(self.needed) and not sufficient,
             neutral=neutral,
@@ -177,17 +181,15 @@ class Theorem:
 
     def _unproved(self, piece: Piece, condition: Condition) -> None:
         """Where a condition is about the parameters or an invader, it becomes part of the theorem."""
-        gap = S(condition.left.short) - S(condition.right.short)
-        open_names = [
-            n for n in self.names.where(gap) if n.short is None and n.role not in ("total", "disease_free")
-        ]
+        names, margin = self.names, gap(condition)
+        roles = {named.role for named in names.where(margin) if named.short is None}
         invader = all(self.site.state[x] == 0 for x in piece.block)
-        explicit = piece.written and all(invader and n.role == "endemic" for n in open_names)
+        explicit = piece.written and roles <= {"total", "disease_free", "endemic" if invader else "total"}
         if explicit and (
-            self.names.full_size(gap) > 200
-            or sign(self.names.inline(gap), self.names.system.bounds) not in (0, -1)
+            names.full_size(margin) > 200 or sign(names.inline(margin), names.system.bounds) not in (0, -1)
         ):
-            self.needed.setdefault(stated(condition), replace(condition, proof=None))
+            plain = positive(names, margin) if piece.degree == 1 else replace(condition, proof=None)
+            self.needed.setdefault(stated(plain), plain)
         else:
             self.failed.append(condition)
 
@@ -257,13 +259,14 @@ class Theorem:
         quotient, steps = self.names.named[left].short if left in self.names.named else left, ()
         if not self._plain(S(quotient) / fact.expr):
             steps = self._steps(certificate, left / fact.expr)
-        text = f"It is a positive multiple of {to_text(fact.expr)}, so it holds exactly when {stated(fact.condition)}."
+        text = f"It is a positive multiple of {to_text(fact.expr)}, so it holds exactly when "
+        text += f"{stated(fact.condition)}."
         return Proof("threshold", (*steps, Step(text)), fact.condition)
 
     def _steps(self, certificate: Certificate, left: Expr) -> tuple[Step, ...]:
         self.relied |= dict.fromkeys(certificate.facts)
         moves = tuple(move for move in certificate.moves if move not in self.relations)
-        steps = self.prover.steps(replace(certificate, moves=moves), left)
+        steps = certificate_steps(self.prover, replace(certificate, moves=moves), left)
         if len(steps) > 3 and moves == self._last:
             steps = (Step("Make the same substitutions as in the last proof."), steps[-1])
         elif len(moves) < len(certificate.moves) and moves:
