@@ -43,11 +43,12 @@ def groups(count: int, classes: str = "SEIR") -> str:
     rng = random.Random(count)
     contacts = [[round(rng.uniform(0.1, 2) / count, 6) for _ in range(count)] for _ in range(count)]
     steps = {"SEIR": "{from: E, to: I, per_capita: sigma}", "SIR": ""}[classes]
+    compartments = "\n".join(f"  {x}[g]: {999 if x == 'S' else int(x == 'I')}" for x in classes)
     return f"""
 name: groups
 strata: {{g: {count}}}
 compartments:
-{"".join(f"  {x}[g]: {dict(S=999, I=1).get(x, 0)}{chr(10)}" for x in classes)}
+{compartments}
 infected: [{", ".join(classes[1:-1])}]
 parameters:
   Lambda: 1

@@ -1,8 +1,9 @@
 """The command line. Each command lives in its own file, and imports heavy modules only when run."""
 
+import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
+from keyword import iskeyword
 from typing import Annotated
 
 import typer
@@ -28,9 +29,7 @@ _COMMANDS = (
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 for _name in _COMMANDS:
-    _module = f"episym.cli.{_name}" + "_" * (_name == "import")
-    if find_spec(_module):
-        app.command(_name)(import_module(_module).command)
+    app.command(_name)(import_module(f"episym.cli.{_name}{'_' * iskeyword(_name)}").command)
 
 
 def _show_version(asked: bool) -> None:
@@ -54,3 +53,9 @@ def main() -> None:
     except EpisymError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    except Exception as error:
+        if os.environ.get("EPISYM_DEBUG"):
+            raise
+        print(f"episym has a fault, which your input is not to blame for: {error!r}", file=sys.stderr)
+        print("Run again with EPISYM_DEBUG=1 for the traceback, and please report it.", file=sys.stderr)
+        sys.exit(3)

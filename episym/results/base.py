@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from sympy import Basic, Expr, Max, Mul, Pow, Symbol
 
@@ -70,6 +70,10 @@ class Quantity:
         None also when `short` is written through a root, or a state that has no closed form.
         """
         return None if self.expr_is_missing else written_out(self.short, self.where, hold=True)
+
+    def parts(self) -> dict[str, Any]:
+        """The four fields, to build a richer record from."""
+        return {"short": self.short, "where": self.where, "value": self.value, "reason": self.reason}
 
     @property
     def full_size(self) -> int:

@@ -14,7 +14,6 @@ class DiseaseFree:
     state: Mapping[Symbol, Quantity]  # every compartment; a counter that never settles has only a reason
     notes: tuple[str, ...] = ()  # each choice that was made, as a sentence
     conditions: tuple[Condition, ...] = ()  # for it to be non-negative and stable without disease
-    never: bool = False  # shown: no admissible value gives 1
     others: tuple[Mapping[Symbol, Quantity], ...] = ()  # candidates that were not taken
     reason: str | None = None  # set when there is no state at all
     problem: Diagnostic | None = None  # set when the spec gives a state that is wrong
@@ -80,5 +79,6 @@ class Threshold(Quantity):
     parameter: Symbol
     component: str = ""  # the cycle that crosses 1 there
     controlled: str | None = None  # R0 < 1 just "above" or "below" the value
+    never: bool = False  # shown: no admissible value gives 1
     others: tuple[float, ...] = ()  # further crossings
     cycles: tuple["Threshold", ...] = ()  # with several cycles, the same for each that it enters

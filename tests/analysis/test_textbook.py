@@ -58,7 +58,8 @@ MODELS = {
         ">S: L; S>I: bh*S*I + be*S*B/(K + B); I>R@ g; S,I,R>@ m; >B: x*I; B>@ d", {},
         "(bh*L/m/(g + m) + sqrt((bh*L/m/(g + m))**2 + 4*be*L/m/K/d*x/(g + m)))/2"),
     "asymptomatic and hospital routes": (
-        "S=999 E=0 A=0 I=1 H=0 R=0", "E A I H", "b=0.0005 ea=0.5 eh=0.1 s=0.2 p=0.6 ga=0.2 gi=0.1 h=0.05 gh=0.1",
+        "S=999 E=0 A=0 I=1 H=0 R=0", "E A I H",
+        "b=0.0005 ea=0.5 eh=0.1 s=0.2 p=0.6 ga=0.2 gi=0.1 h=0.05 gh=0.1",
         "S>E: b*S*(I + ea*A + eh*H); E>I@ p*s; E>A@ (1 - p)*s; A>R@ ga; I>R@ gi; I>H@ h; H>R@ gh", {},
         "b*1000*(p/(gi + h) + ea*(1 - p)/ga + eh*p*h/((gi + h)*gh))"),
     "leaky vaccine": (
@@ -98,7 +99,8 @@ MODELS = {
         "S>Q: c*q*(1 - b)*S*I; Q>S@ l; S>E: c*b*(1 - q)*S*I; E>I@ s; I>R@ g", {}, "c*b*(1 - q)*1000/g"),
     "awkward names": (
         "E=99 on=1 pi=0", "on", "lambda=1 y=0.01 p=0.01 gamma=0.1 k_1=0.05 R0=3",
-        ">E: lambda; E>on: R0*p*E*on; on>pi@ gamma + k_1; E,on,pi>@ y", {}, "R0*p*100*lambda_/(100*y)/(gamma + k_1 + y)"),
+        ">E: lambda; E>on: R0*p*E*on; on>pi@ gamma + k_1; E,on,pi>@ y", {},
+        "R0*p*lambda_/y/(gamma + k_1 + y)"),
 }  # fmt: skip
 
 

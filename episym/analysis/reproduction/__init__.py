@@ -22,7 +22,7 @@ from episym.errors import NotDerived
 from episym.model.system import System
 from episym.notation.text import listed
 from episym.results.base import Matrix, Quantity
-from episym.results.threshold import R0
+from episym.results.threshold import R0, Component
 
 _MAX_WHOLE = 16  # infected compartments, for the whole of F V^-1 to be written
 
@@ -85,7 +85,7 @@ def reproduction(found: Found) -> Reproduction:
     elif system.interventions:
         notes.append("The values are those before any intervention.")
     result = R0(
-        **vars(largest),
+        **largest.parts(),
         name=labels[0]
         if len(labels) == 1 and not system.spec.reproduction_numbers
         else _own_name(names, labels),
@@ -133,22 +133,20 @@ def _labels(names: Names, members: list[tuple[Symbol, ...]], pair: Matrices) -> 
     ], notes
 
 
-def _largest(components: Sequence[Quantity], names: Names, failure: str | None) -> Quantity:
+def _largest(components: Sequence[Component], names: Names, failure: str | None) -> Quantity:
     if len(components) == 1:
-        result = Quantity(
-            **{key: getattr(components[0], key) for key in ("short", "where", "value", "reason")}
-        )
+        result = Quantity(**components[0].parts())
     else:
         values = [c.value for c in components if c.value is not None]
         short = None
         if all(c.short is not None for c in components):
-            short = Max(*(Symbol(c.name) for c in components), evaluate=False) if components else S.Zero  # type: ignore[attr-defined]
+            short = Max(*(Symbol(c.name) for c in components), evaluate=False) if components else S.Zero
         lacking = sorted((c for c in components if c.reason), key=lambda c: c.value is not None)
         result = Quantity(
             short=short,
             where=() if short is None else names.where(short),
             value=max(values, default=0.0) if len(values) == len(components) else None,
-            reason=f"for {lacking[0].name}, {lacking[0].reason}" if lacking else None,  # type: ignore[attr-defined]
+            reason=f"for {lacking[0].name}, {lacking[0].reason}" if lacking else None,
         )
     return replace(result, value=None, reason=f"an assumption fails: {failure}") if failure else result
 

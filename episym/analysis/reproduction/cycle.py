@@ -74,7 +74,7 @@ def cycle(
     if form.coefficients:
         polynomial = Polynomial(names.fresh("x", "z", "xi"), tuple(map(names.quantity, form.coefficients)))
     component = Component(
-        **vars(quantity),
+        **quantity.parts(),
         name=name,
         compartments=members,
         power=form.power,

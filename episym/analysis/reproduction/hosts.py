@@ -71,9 +71,7 @@ def _of_cycle(found: Reproduction, cycle: Cycle, host: set[Symbol], names: Names
     inside = [i for i, x in enumerate(born) if x in host]
     outside = [i for i, x in enumerate(born) if x not in host]
     if not outside:
-        return Quantity(
-            short=component.short, where=component.where, value=component.value, reason=component.reason
-        )
+        return Quantity(**component.parts())
 
     def test(case: Case) -> bool | None:
         F, V = case.on(component.compartments)

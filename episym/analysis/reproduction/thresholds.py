@@ -99,7 +99,7 @@ def _of_cycle(found: Reproduction, cycle: Cycle, p: Symbol, curve: Curve) -> Thr
         q for q in names.system.parameters if q != p and q in cycle.uses() and names.given.get(q) is None
     ]:
         general = replace(general, value=None, reason=f"{unset[0]} has no value")
-        return Threshold(**vars(general), parameter=p, component=name)
+        return Threshold(**general.parts(), parameter=p, component=name)
     candidates = (
         formulas
         if not lacking
@@ -116,7 +116,7 @@ def _of_cycle(found: Reproduction, cycle: Cycle, p: Symbol, curve: Curve) -> Thr
         if lacking:
             reason = f"{name} does not cross 1 within {_DECADES} powers of ten of the given value"
         return Threshold(
-            **vars(replace(general, value=None, reason=reason)),
+            **replace(general, value=None, reason=reason).parts(),
             parameter=p,
             component=name,
             never=not lacking,
@@ -126,7 +126,7 @@ def _of_cycle(found: Reproduction, cycle: Cycle, p: Symbol, curve: Curve) -> Thr
     before, after = (curve(value * f + (f - 1) * 1e-9 * (value == 0)) for f in (1 - 1e-4, 1 + 1e-4))
     side = "above" if after < curve(value) or before > curve(value) else "below"
     further = tuple(q.value for q in others if q.value is not None)
-    return Threshold(**vars(best), parameter=p, component=name, controlled=side, others=further)
+    return Threshold(**best.parts(), parameter=p, component=name, controlled=side, others=further)
 
 
 def _formulas(found: Reproduction, cycle: Cycle, p: Symbol) -> list[Quantity]:
