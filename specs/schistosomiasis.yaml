@@ -64,6 +64,15 @@ claims:
   - r0: (lambda_h*psi*A_h*beta*A_k/((mu_h + lambda_h)*mu_h*(mu_k + u2)^2*(mu_h + u1)))^(1/3)
     source: Analysis
   - {equilibrium: disease_free, state: {S_h: A_h/mu_h, S_k: A_k/(mu_k + u2), T_h: 0}, source: Analysis}
+  - equilibrium: endemic
+    state:   # the paper writes X for mu_k + u2
+      I_h: >-
+        (R0^3 - 1)*(mu_h + alpha_h)*(mu_k + u2)^2*(mu_h + lambda_h)*(mu_h + u1)
+        /(beta*(mu_h^3*(mu_k + u2) + (A_k*psi + (mu_k + u2)*(u1 + alpha_h + lambda_h))*mu_h^2
+        + ((A_k*psi + (mu_k + u2)*(u1 + alpha_h))*lambda_h + (A_k*psi + (mu_k + u2)*alpha_h)*u1
+        + psi*A_k*alpha_h)*mu_h + ((A_k*psi + (mu_k + u2)*alpha_h)*u1 + psi*A_k*alpha_h)*lambda_h
+        + alpha_h*u1*psi*A_k))
+    source: Analysis
   - {equilibrium: disease_free, stable: true, scenario: elimination, source: Analysis}
   - {r0: 5.7236, source: Simulations}
   - {r0: 1.5571, scenario: treat_cattle, source: Simulations}
