@@ -4,10 +4,12 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
-from episym.plots.style import COLOURS, GREY, MOST_PANELS, Labels, legend, line, panels, plain
+from episym.plots.style import COLOURS, GREY, MOST_PANELS, Labels, legend, line, number, panels, plain
 from episym.studies.records import Diagram, LevelSets
 
 _BRANCHES: dict[bool | None, tuple[str, dict[str, Any]]] = {
@@ -43,16 +45,36 @@ def diagram(result: Diagram, log_y: bool) -> Figure:
                 event.value, event.outputs[name], marker, color="black", fillstyle="none", zorder=4
             )
         panel.set(xlabel=labels.axis(result.parameter), ylabel=f"{labels.axis(name)} at equilibrium")
-        panel.set_title(labels.description(name), fontsize=9)
+        labels.describe(panel, name)
         panel.grid(color="0.92")
         if result.log:
             panel.set_xscale("log")
+        _r0_scale(panel, result)
         if log_y and any((curve.outputs[name] > 0).any() for curve in result.branches):
             panel.set_yscale("log", nonpositive="mask")
     if handles:
         order = sorted(handles, key=lambda text: (text != "stable", text != "unstable"))
         legend(figure, [handles[text] for text in order], order)
     return figure
+
+
+def _r0_scale(panel: Axes, result: Diagram) -> None:
+    """Papers read these diagrams against R0, so give it along the top where it is monotone."""
+    values, first = np.unique(np.concatenate([c.values for c in result.branches]), return_index=True)
+    r0 = np.concatenate([curve.r0["R0"] for curve in result.branches])[first]
+    if len(r0) < 2 or not ((np.diff(r0) > 0).all() or (np.diff(r0) < 0).all()):
+        return
+    order, stretch = np.argsort(r0), np.log if result.log else np.asarray
+    ticks: dict[float, float] = {}
+    for tick in (1, *MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(r0.min(), r0.max())):
+        place = np.interp(tick, r0[order], values[order], np.nan, np.nan)
+        gaps = np.abs(stretch(place) - stretch(list(ticks.values())))
+        if np.isfinite(place) and (gaps > 0.12 * np.ptp(stretch(values))).all():
+            ticks[tick] = place
+    top = panel.secondary_xaxis("top")
+    top.set_xticks(list(ticks.values()), [f"${number(tick)}$" for tick in ticks], fontsize=9)
+    top.minorticks_off()
+    top.set_xlabel(r"$\mathcal{R}_0$")
 
 
 def levels(result: LevelSets) -> Figure:

@@ -43,7 +43,7 @@ def panels(count: int, size: tuple[float, float] | None = None) -> tuple[Figure,
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelsize=9)
         axes.ticklabel_format(useMathText=True, useOffset=False, scilimits=(-3, 5))
-        axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
+        axes.locator_params(nbins=6, steps=[1, 2, 5, 10])
         axes.set_axisbelow(True)
     return figure, found
 
@@ -104,9 +104,10 @@ class Labels:
         declared = self.system.declared.get(name) or self._families.get(name)
         return self.name(name) + (f" ({plain(declared.unit, 24)})" if declared and declared.unit else "")
 
-    def description(self, name: str) -> str:
-        declared = self.system.declared.get(name) or self._families.get(name)
-        return textwrap.fill(plain(declared.description, 70), 36) if declared else ""
+    def describe(self, panel: Axes, name: str) -> None:
+        if declared := self.system.declared.get(name) or self._families.get(name):
+            width = int(14 * panel.bbox.width / panel.figure.dpi)
+            panel.set_title(textwrap.fill(plain(declared.description, 2 * width - 8), width), fontsize=9)
 
     def measure(self, text: str) -> str:
         """`peak:I`, `I@30` and the like."""

@@ -42,7 +42,7 @@ def draw(result: Simulation, log_y: bool) -> Figure:
             panel.set_title("effective reproduction number", fontsize=9)
         else:
             panel.set_ylabel(labels.axis(group[0]))
-            panel.set_title(labels.description(group[0]), fontsize=9)
+            labels.describe(panel, group[0])
     if isinstance(result, Sweep) and scale:
         figure.colorbar(scale, ax=axes, label=labels.axis(result.parameter), aspect=35, shrink=0.8)
     elif isinstance(result, Sweep):

@@ -1,6 +1,7 @@
 """From a derivation to a Job, and the reasons that only the derivation can give."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
@@ -13,7 +14,7 @@ from episym.errors import Diagnostic, EpisymError, did_you_mean
 from episym.extras import require
 from episym.model.system import System
 from episym.studies.curves import natural_horizon
-from episym.studies.runs import Job, Output, Run
+from episym.studies.runs import Failed, Job, Output, Run
 from episym.studies.values import Value, evaluate, within
 
 _MOST_SHOWN = 16
@@ -61,6 +62,7 @@ def job_for(
     unset = [p for p in system.parameters if p not in system.values]
     if simulated:
         used = [*(flow.rate for flow in system.flows), *system.initial.values()]
+        used += [expr for change in system.interventions for expr in (change.at, *change.values.values())]
         needed = frozenset[Symbol]().union(*map(system.uses, used)) if unset else ()
         missing = [x.name for x in system.states if x not in system.initial]
         if missing := [p.name for p in unset if p in needed] + missing:
@@ -102,9 +104,12 @@ def horizon(
         end = evaluate(system, float(system.spec.horizon or 0) if until is None else until)
         within("the end of a run", end, 1e-100, 1e100)
         return end, []
-    ends = [natural_horizon(Run(job, values)) for job, values in cases[:: 1 + len(cases) // 8]]
+    ends = []
+    for job, values in cases[:: 1 + len(cases) // 8]:
+        with suppress(Failed):  # the run itself will say why
+            ends.append(natural_horizon(Run(job, values)))
     # A run near its threshold takes very long, and would squeeze the others into the margin.
-    end = max(end for end in ends if end <= 4 * np.median(ends))
+    end = max((end for end in ends if end <= 4 * np.median(ends)), default=1.0)
     return end, [f"The runs end at {end:g}, chosen from the dynamics; `horizon:` or --until sets another."]
 
 

@@ -112,5 +112,6 @@ def _judge(run: Run, times: NDArray, states: NDArray, floor: float, cycling: boo
         swings = (crests(values) >= 3) & cycling
     fates = np.select([settles, _growing(values), swings], [SETTLES, GROWS, OSCILLATES], UNSETTLED)
     low, high = (np.where(fates == OSCILLATES, f(values[half:], axis=0), np.nan) for f in (np.min, np.max))
+    low[np.abs(low) < floor] = 0
     limits = np.where(vanishes, 0.0, np.where(settles, np.median(values[half:], axis=0), np.nan))
     return list(map(Limit, limits.tolist(), fates.tolist(), low.tolist(), high.tolist()))

@@ -57,7 +57,7 @@ class Members:
         return values, reasons
 
     def _measure(self, run: Run, measures: list[Measure]) -> tuple[list[float], str]:
-        """Each kind of measure has a solve of its own, so none depends on which others are asked for."""
+        """The values, and why one is missing. Only the solves that these measures need are made."""
         kinds, found, reason = {measure.kind for measure in measures}, [], ""
         if not kinds.isdisjoint(("peak", "peak_time")):
             times, _, curves = resolved(run, self.until, rounds=1, smooth=False)

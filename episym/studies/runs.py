@@ -79,7 +79,8 @@ class Job:
 
     def indices(self, of: str) -> dict[str, float]:
         found = self.module.sensitivity(*self._sets({}), of=None if of == "R0" else of)
-        return {name: np.ravel(index).item() for name, index in found.items()}
+        # A parameter that cancels leaves only rounding.
+        return {name: np.where(np.abs(index) < 1e-14, 0.0, index).item() for name, index in found.items()}
 
     def warm_up(self) -> None:
         """Load the module and, if asked, compile it."""
@@ -104,7 +105,8 @@ class Run:
     def breaks(self) -> NDArray:
         """The times of the interventions."""
         try:
-            return np.array([at for at, _ in self._module._schedule(self._p)] if self.job.intervenes else [])
+            schedule = self._module._schedule(self._p) if self.job.intervenes else ()
+            return np.array([at for at, _ in schedule if np.isfinite(at)])
         except ValueError as error:
             raise Failed(str(error)) from None
 

@@ -48,6 +48,13 @@ def test_a_hopf_point(tiny):
     assert events(diagram) == [("transcritical", 1), ("Hopf", 3)]
 
 
+def test_a_parameter_that_cancels_has_index_zero(tiny):
+    flows = "from: S, to: I, rate: R*gamma*S*I", "from: I, to: S, per_capita: gamma"
+    result = local_sensitivity(tiny("S: 0.9, I: 0.1", "R: 2, gamma: 0.1", *flows), percent=20)
+    assert result.parameters == ("R",) and result.notes == ("The index is 0 for gamma.",)
+    assert (result.indices[0], result.raised[0], result.lowered[0]) == approx((1, 2.4, 1.6))
+
+
 def test_time_dependent_rates_have_no_diagram(tiny):
     model = tiny("S: 1, I: 1", "b: 1", "from: S, to: I, rate: b*S*I*exp(-t)", "from: I, per_capita: 1")
     with pytest.raises(episym.EpisymError, match="depend on time"):
