@@ -117,12 +117,12 @@ class Graphs:
         ]
         for kind, codes in zip(("fixed", "varying"), stages):
             lines += [f"    {kind}=[", *codes, "    ],"] if codes else [f"    {kind}=[],"]
-        lines.append(_index([place[node] for node in outputs], "    ", "outputs="))
+        lines.append(index_text([place[node] for node in outputs], "    ", "outputs="))
         if is_total:
             totals = sorted(
                 place[node] for node in order if node in self._sums and is_total(self._sums[node])
             )
-            lines.append(_index(totals, "    ", "totals="))
+            lines.append(index_text(totals, "    ", "totals="))
         return "\n".join([*lines, ")"])
 
     def _stage(self, shape: Shape, members: list[int], place: dict[int, int]) -> str:
@@ -133,11 +133,11 @@ class Graphs:
             pairs = {node: sorted(zip(row[1::2], row[::2])) for node, row in inputs.items()}
             members = sorted(members, key=pairs.__getitem__)
             cells = ((i, factor, term) for i, node in enumerate(members) for term, factor in pairs[node])
-            lines = [_index(column, indent) for column in zip(*cells)]
+            lines = [index_text(column, indent) for column in zip(*cells)]
         else:
             members = sorted(members, key=inputs.__getitem__)
             lines = [item(code, "", indent) for code in _lambdas(shape)]
-            lines += [_index(column, indent) for column in zip(*map(inputs.__getitem__, members))]
+            lines += [index_text(column, indent) for column in zip(*map(inputs.__getitem__, members))]
         place.update(zip(members, range(len(place), len(place) + len(members))))
         labels = [self._labels[node] for node in members if node in self._labels]
         remark = f"  # {plain(labels[0])[:40]}{', ...' * (len(labels) > 1)}" if labels else ""
@@ -164,7 +164,7 @@ def _lambdas(shape: Shape) -> tuple[str, str]:
     return f"{start} {write(formula)}", f"{start} [{codes}]"
 
 
-def _index(numbers: Iterable[int], indent: str, start: str = "") -> str:
+def index_text(numbers: Iterable[int], indent: str, start: str = "") -> str:
     runs = [(step, len(list(run))) for step, run in groupby(b - a for a, b in pairwise([0, *numbers]))]
     words = [f"{step}*{count}" if count > 1 else str(step) for step, count in runs]
     if len(line := f'{indent}{start}"{" ".join(words)}",') <= WIDTH:

@@ -2,25 +2,27 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import accumulate
 from types import ModuleType
 from typing import Any
 
 import jinja2
-from sympy import Basic, S, Symbol, exp
+from sympy import Basic, S, Symbol
 
 from episym.algebra.budget import size
 from episym.algebra.point import Point
 from episym.analysis.derivation import Derivation
 from episym.codegen import python_text as text
 from episym.codegen.blocks import Block
-from episym.codegen.graph import Graphs
+from episym.codegen.graph import Graphs, index_text
 from episym.codegen.loader import load_source
 from episym.codegen.printer import Printer
 from episym.codegen.program import Program
 from episym.codegen.threshold import Cycle, Totals, gains_and_losses
 
 # Past any of these, arrays are quicker and shorter than a line for each value.
-_MAX_STATES, _MAX_RATES_SIZE, _MAX_FORMULA_SIZE = 40, 900, 1500
+_MAX_STATES, _MAX_CELLS, _MAX_RATES_SIZE, _MAX_FORMULA_SIZE = 40, 400, 900, 1500
+_MAX_DENSE = 120  # states; past this, factoring a dense Jacobian would take most of a run
 
 
 def module_source(derivation: Derivation) -> str:
@@ -40,13 +42,8 @@ def _template() -> jinja2.Template:
     return environment.get_template("module.py.j2")
 
 
-def _size(exprs: Iterable[Basic], limit: int) -> int:
-    """The printed size, counted no further than needed to know that it is past `limit`."""
-    total = 0
-    for expr in exprs:
-        if (total := total + size(expr)) > limit:
-            break
-    return total
+def _is_longer(exprs: Iterable[Basic], limit: int) -> bool:
+    return any(total > limit for total in accumulate(map(size, exprs)))
 
 
 def _numbers(name: str, numbers: Iterable[object]) -> str:
@@ -62,7 +59,11 @@ class _Writer:
         self.inputs = (system.time, *system.states, *system.parameters)
         self.place = {symbol: i for i, symbol in enumerate(self.inputs)}
         rates = (*system.definitions.values(), *(flow.rate for flow in system.flows))
-        self.large = len(system.states) > _MAX_STATES or _size(rates, _MAX_RATES_SIZE) > _MAX_RATES_SIZE
+        self.large = (
+            len(system.states) > _MAX_STATES
+            or _is_longer(rates, _MAX_RATES_SIZE)
+            or len(program.cells) > _MAX_CELLS
+        )
         self.graphs = Graphs(self.inputs, 1 + len(system.states))
         self.unset = [p for p in system.parameters if p not in system.values]
         self.model: list[str] = []  # functions
@@ -71,9 +72,15 @@ class _Writer:
 
     def context(self) -> dict[str, Any]:
         system, program, spec = self.system, self.program, self.system.spec
+        banded = len(system.states) > _MAX_DENSE
         if self.large:
             self._graph("_RHS", rhs := program.steps().block(system.odes.values()))
             self._need('"rhs"', rhs)
+            if banded:
+                moves = [(f.source, f.target) for f in system.flows if f.source and f.target]
+                for i, name in enumerate(("_SOURCES", "_TARGETS")):
+                    table = index_text([program.rank[move[i]] for move in moves], "    ")
+                    self.constants.append(f"{name} = _index(\n{table}\n)")
         else:
             self._equations()
         self._formula("_initial", program.initial, "", [x.name for x in system.states])
@@ -90,15 +97,17 @@ class _Writer:
         self.constants.append(f"_BATCH = {max(1, min(8192, 2**21 // room))}  # sets at a time")
         about = [spec.title or spec.name, spec.description, spec.source and f"Source: {spec.source}"]
         about.append(spec.scenario and f"Scenario: {spec.scenario}")
+        tables = "\n".join([*self._names(), *self.constants])
         return {
             "about": "\n\n".join(filter(None, map(text.paragraph, about))),
-            "tables": "\n".join([*self._names(), *self.constants]),
+            "tables": tables,
             "model": self.model,
             "large": self.large,
+            "banded": banded,
             "needs": bool(needs),
             "defines": bool(system.definitions),
             "autonomous": system.autonomous,
-            "uses_exp": not self.large and any(expr.has(exp) for expr in program.rhs.expressions),
+            "uses_exp": any("_exp(" in code for code in (tables, *self.model)),
             **flags,
         }
 
@@ -136,9 +145,8 @@ class _Writer:
 
     def _formula(self, name: str, block: Block, doc: str = "", remarks: Sequence[str] = ()) -> None:
         """A function of arrays; or a graph, if that is much shorter."""
-        if self.large and len(block.steps) + len(block.outputs) > _MAX_STATES:
-            return self._graph(name, block)
-        if self.large and _size(block.expressions, _MAX_FORMULA_SIZE) > _MAX_FORMULA_SIZE:
+        parts = block.expressions
+        if self.large and (len(parts) > _MAX_STATES or _is_longer(parts, _MAX_FORMULA_SIZE)):
             return self._graph(name, block)
         inputs = sorted(block.inputs, key=self.place.__getitem__)
         names = text.python_names([*inputs, *(symbol for symbol, _ in block.steps)])
@@ -256,7 +264,8 @@ class _Writer:
             self._formula(
                 "_totals", found.totals, "Each conserved total, then what the formulas take it to be."
             )
-        rows, counted = [], set()
+        rows: list[str] = []
+        counted: set[Symbol] = set()
         for i, (name, cycle) in enumerate(zip(names, found.cycles), 1):
             function = "None"
             if cycle.formula:

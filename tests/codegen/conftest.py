@@ -1,0 +1,33 @@
+import pytest
+
+import episym
+from episym.codegen import python
+
+SIR = """
+compartments: {S: 990, I: 10, R: 0}
+infected: [I]
+parameters: {beta: 0.3, gamma: 0.1}
+definitions: {N: S + I + R}
+flows:
+  - {from: S, to: I, rate: beta*S*I/N}
+  - {from: I, to: R, per_capita: gamma}
+"""
+
+
+@pytest.fixture
+def sir():
+    return SIR
+
+
+@pytest.fixture
+def build():
+    """The module of a spec's text, or of a loaded model."""
+    return lambda spec: python.load_module(episym.loads(spec) if isinstance(spec, str) else spec)
+
+
+@pytest.fixture(params=["lines", "arrays"])
+def module(request, monkeypatch, build):
+    """As `build`, once in the form of small models and once in that of large ones."""
+    if request.param == "arrays":
+        monkeypatch.setattr(python, "_MAX_STATES", 0)
+    return build
