@@ -6,50 +6,69 @@ from typing import Annotated
 
 import typer
 
+from episym.cli.derive import AtTime
 from episym.cli.options import DEFAULT_OUT, Out, Scenario, Settings, SpecFiles, open_model
+from episym.errors import Diagnostic, EpisymError, Location, SpecError
 from episym.report import SECTIONS, WIDTH, check_options, report
-from episym.report.pdf import NO_TEX
 from episym.report.sections import choose
 
-Names = list[str] | None
+Sections = Annotated[
+    list[str] | None,
+    typer.Option("--sections", metavar="A,B", help=f"Only these, of: {', '.join(SECTIONS)}."),
+]
+Without = Annotated[
+    list[str] | None, typer.Option("--without", metavar="A,B", help="All sections but these.")
+]
+Template = Annotated[
+    Path | None, typer.Option("--template", metavar="FILE", help="Your own jinja2 template.")
+]
+Width = Annotated[
+    float, typer.Option("--width", metavar="MM", help="Of the text; formulas are broken to fit.")
+]
+Pdf = Annotated[bool, typer.Option("--pdf/--no-pdf", help="Run TeX, if there is one on PATH.")]
+
+_NO_TEX = (
+    "No PDF was made, as none of latexmk, pdflatex and tectonic is on PATH. "
+    "Install TeX Live, MiKTeX or Tectonic and run this again, or upload the zip to Overleaf."
+)
 
 
 def command(
     specs: SpecFiles,
-    sections: Annotated[
-        Names, typer.Option("--sections", metavar="A,B", help=f"Only these, of: {', '.join(SECTIONS)}.")
-    ] = None,
-    without: Annotated[
-        Names, typer.Option("--without", metavar="A,B", help="All sections but these.")
-    ] = None,
-    template: Annotated[
-        Path | None,
-        typer.Option("--template", metavar="FILE", help="Your own jinja2 template for the document."),
-    ] = None,
-    width: Annotated[
-        float,
-        typer.Option(
-            "--width", metavar="MM", help="The width of the text, which formulas are broken to fit."
-        ),
-    ] = WIDTH,
-    pdf: Annotated[bool, typer.Option("--pdf/--no-pdf", help="Run TeX, if there is one on PATH.")] = True,
+    sections: Sections = None,
+    without: Without = None,
+    template: Template = None,
+    width: Width = WIDTH,
+    pdf: Pdf = True,
     settings: Settings = None,
     scenario: Scenario = None,
+    at_time: AtTime = None,
     out: Out = DEFAULT_OUT,
 ) -> None:
     """Write the LaTeX report: the document, its PDF, a fragment for each result, and a zip for Overleaf."""
-    choose(sections, without)  # a mistyped name need not wait for the analysis
+    choose(sections, without)  # a mistyped option need not wait for the analysis
     check_options(width, template)
-    for model in [open_model(path, scenario, settings) for path in specs]:
-        folder = out / "reports" / model.system.name
-        written = report(
-            model, folder, sections=sections, without=without, template=template, width=width, pdf=pdf
-        )
-        print(f"{model.system.name}:")
-        for path in filter(None, (written.pdf, written.tex, folder / "fragments", written.zip)):
-            print(f"  {path}")
-        if pdf and written.pdf is None:
-            print(
-                f"No PDF was made, as none of latexmk, pdflatex and tectonic is on PATH: {NO_TEX}.",
-                file=sys.stderr,
+    owners: dict[str, Path] = {}
+    failed = no_tex = False
+    for path in specs:
+        try:
+            model = open_model(path, scenario, settings, at_time)
+            folder = out / "reports" / model.system.name
+            if (other := owners.setdefault(folder.name.casefold(), path)).resolve() != path.resolve():
+                message = f"its report would replace that of {other}, which has the same name"
+                raise SpecError(
+                    Diagnostic("same-name", message, "give it another 'name'", Location(str(path)))
+                )
+            files = report(
+                model, folder, sections=sections, without=without, template=template, width=width, pdf=pdf
             )
+        except EpisymError as error:  # the other specs still come out
+            print(error, file=sys.stderr)
+            failed = True
+            continue
+        print(*filter(None, (files.pdf, files.tex, folder / "fragments", files.zip)), sep="\n", flush=True)
+        no_tex |= pdf and files.pdf is None
+    if no_tex:
+        print(_NO_TEX, file=sys.stderr)
+    if failed:
+        raise typer.Exit(2)

@@ -98,7 +98,7 @@ class Printer:
         if isinstance(expr, Product):
             return False, list(expr.args), []
         coefficient, rest = expr.as_coeff_Mul(rational=True)
-        if _decimal(coefficient):
+        if _decimal(coefficient) and not (rest != 1 and abs(coefficient.p) == 1 and coefficient.q >= 100):
             negative, above, below = fraction(rest, self.rank)
             negative, above = negative != (coefficient.p < 0), [abs(coefficient), *above]
         else:

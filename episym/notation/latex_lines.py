@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from sympy import Basic, Expr, Mul
+from sympy import Basic, Expr, Mul, preorder_traversal
 
 from episym.notation.latex import Printer, glue
 from episym.notation.latex_width import width
@@ -31,12 +31,19 @@ class Fitter:
     def squeezed(self, expr: Basic, room: float, style: str = "display") -> str:
         """`expr` on one line, with names for as few of its parts as will make it fit."""
         printer = self.printer
+        self._name_cases(expr)
         while width(tex := printer.write(expr, style)) > room:
             part = self._widest_part(expr) or (None if expr.is_Atom or expr in printer.aliases else expr)
             if part is None:
                 break
             printer.alias(part, self.name_part(part))
         return tex
+
+    def _name_cases(self, expr: Basic) -> None:
+        """A list of cases cannot stand inside a formula."""
+        for part in preorder_traversal(expr):
+            if part.is_Piecewise and part != expr and part not in self.printer.aliases:
+                self.printer.alias(part, self.name_part(part))
 
     def _widest_part(self, expr: Basic) -> Basic | None:
         """The widest sum, radicand or argument on the wider side of any fraction bar."""
@@ -61,6 +68,7 @@ class Fitter:
         lead = ""
         for i, item in enumerate(items):
             if not isinstance(item, str):
+                self._name_cases(item)
                 first, *rest = self._pieces(item, room - _INDENT - 2.0, 1)
                 pieces += [_Piece(f"{lead} {first.tex}".strip(), opening=""), *rest]
                 lead = ""

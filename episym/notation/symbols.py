@@ -28,7 +28,7 @@ _GREEK_WORD = "|".join(sorted(_WORDS, key=len, reverse=True))
 # beta1, betaH, βh, u1, R0h, Ih1: a letter with a subscript that was typed without the underscore.
 _GLUED = re.compile(
     rf"({_GREEK_WORD})([A-Z\d]\w*)|((?:{_GREEK_WORD})(?<=\w{{4}})|mu|rho|tau|eta|phi|psi)([a-z]\d*)"
-    rf"|([{''.join(GREEK)}])(\w+)|([^\W\d])(\d\w*)|([A-Z])([a-z]\d*)|([^\W\d]+)(\d+)"
+    rf"|([{''.join(GREEK)}])(\w+)|([^\W\d])(\d\w*)|([A-Z])([a-z]\d*|max|min)|([^\W\d]+)(\d+)"
 )
 
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = ["SECTIONS", "Report", "report", "write_report"]
 WIDTH = 150.0  # of the text, in millimetres
+_QUICK_TO_SIMULATE = 120  # compartments
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,13 @@ class Report:
 
 def write_report(derivation: Derivation, folder: Path) -> Path:
     """Only folder/report.tex, which needs no other file."""
+    from episym.report.curves import Simulations
     from episym.report.document import Document
 
-    return write_file(folder / "report.tex", Document(derivation, SECTIONS, WIDTH).whole())
+    document = Document(derivation, SECTIONS, WIDTH)
+    if len(derivation.system.states) > _QUICK_TO_SIMULATE:
+        document.simulated = Simulations(reason="for a model of this size, only `episym report` does that")
+    return write_file(folder / "report.tex", document.whole())
 
 
 def check_options(width: float, template: Path | None) -> None:
@@ -85,5 +90,5 @@ def report(
         folder / "report.tex",
         fragments,
         zipped,
-        compile_pdf(folder / "report.tex", engine) if engine else None,
+        compile_pdf(folder / "report.tex", engine, own.parent if own else folder) if engine else None,
     )

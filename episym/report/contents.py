@@ -12,7 +12,7 @@ from episym.model.system import System
 from episym.notation.order import is_negative
 from episym.notation.latex import Product, number
 from episym.notation.latex_width import width
-from episym.notation.symbols import marked, subscripted
+from episym.notation.symbols import declared_latex, marked, subscripted
 from episym.report.maths import Typesetter
 from episym.report.prose import equilibrium_latex
 from episym.report.scope import Entry
@@ -24,7 +24,7 @@ from episym.results.stability import Factor
 from episym.results.structure import ConservationLaw, Population
 from episym.results.threshold import Component, Route
 
-_MOST_COORDINATES = 40
+_MOST_COORDINATES = 24
 _LONGEST_FORMULA, _LONGEST_FACTOR = 48, 320  # symbols
 
 
@@ -108,13 +108,25 @@ class Contents:
         symbol = population.symbol
         self._scope.rank.setdefault(symbol, len(self._scope.rank))
         if len(population.compartments) > 1 and not self._scope.entry(symbol):
-            self._scope.keep(symbol, self._scope.symbols[symbol.name], Add(*population.compartments))
+            members, tex = population.compartments, self._scope.symbols[symbol.name]
+            if len(members) > _MOST_COORDINATES:
+                self._scope.keep(
+                    symbol,
+                    tex,
+                    None,
+                    f"the sum of {len(members):,} compartments, from {members[0]} to {members[-1]}",
+                )
+            else:
+                self._scope.keep(symbol, tex, Add(*members))
         return symbol
 
     def conservation(self, law: ConservationLaw) -> list:
         self._scope.learn([law.named] if law.named else [])
         if entry := self._scope.current.get(law.total):
             self._maths.define(entry)
+        if len(law.weights) > _MOST_COORDINATES and set(law.weights.values()) == {1}:
+            first, second, *_, last = map(self._scope.tex, law.weights)
+            return [rf"{first} + {second} + \dots + {last}", "=", law.total]
         return [Add(*(weight * x for x, weight in law.weights.items())), "=", law.total]
 
     def coordinates(self, state: Mapping[Symbol, Quantity], role: str) -> Coordinates:
@@ -180,6 +192,14 @@ class Contents:
                 rows.append([tex, *(["=", q] if q.short is not None else [approx(q.value)])])
         return rows
 
+    def evaluated(self, points: Sequence[Equilibrium]) -> list[Equilibrium]:
+        """Where a parameter has no value, a point has formulas only, and may not exist."""
+        return [
+            p
+            for p in points
+            if p.eigenvalues or p.stable is not None or all(q.value is not None for q in p.state.values())
+        ]
+
     def equilibrium_table(self, points: Sequence[Equilibrium]) -> Listing:
         labels, seen = Counter(point.label for point in points), Counter[str]()
         head: list = [""]
@@ -189,9 +209,15 @@ class Contents:
             name = f"${equilibrium_latex(point.label)}$" if point.label else point.kind.replace("_", "-")
             head.append(Tex(name + f"~({letter})" * bool(letter)))
         states = [x for x in points[0].state if any(p.state[x].value is not None for p in points)]
-        rows: list[list] = [[x, *(p.state[x].value for p in points)] for x in states[:_MOST_COORDINATES]]
-        if len(states) > _MOST_COORDINATES:
-            rows.append([f"and {len(states) - _MOST_COORDINATES} more", *[Tex(r"$\vdots$")] * len(points)])
+        families: dict[Any, list[Symbol]] = {}
+        for x in states:
+            declared = self._scope.declared[x.name]
+            summed = declared.family and len(states) > _MOST_COORDINATES
+            families.setdefault(Tex(f"All ${declared_latex(declared, ())}$") if summed else x, []).append(x)
+        rows: list[list] = [
+            [name, *(sum(p.state[x].value or 0.0 for x in members) for p in points)]
+            for name, members in list(families.items())[: 4 * _MOST_COORDINATES]
+        ]
         leading = [max(p.eigenvalues, key=lambda z: z.real, default=None) for p in points]
         rows.append(
             [Tex(r"\midrule Leading eigenvalue"), *(z is not None and complex_number(z) for z in leading)]

@@ -15,7 +15,7 @@ from episym.errors import Diagnostic, EpisymError, Location
 from episym.notation.latex import number
 from episym.notation.latex_width import width
 from episym.report import contents, listings
-from episym.report.curves import simulations
+from episym.report.curves import Simulations, simulations
 from episym.report.diagram.graph import Sketch, draw
 from episym.report.engine import environment, tidied
 from episym.report.maths import Typesetter
@@ -47,7 +47,7 @@ class Document:
         )
         self.summary = Summary(model.system, self.maths) if model.system.spec.written else None
         self.cited: set[str] = set()
-        self._kept: dict[str, Any] = {}
+        self.simulated: Simulations | None = None
         self._own: str = ""  # the section that stands alone, if any
         r0 = model.r0
         for c in r0.components:
@@ -110,9 +110,9 @@ class Document:
         return draw(self.summary.sketch() if self.summary else flat, self.maths)
 
     def _simulations(self) -> Any:
-        if "simulations" not in self._kept:
-            self._kept["simulations"] = simulations(self.model)
-        return self._kept["simulations"]
+        if self.simulated is None:
+            self.simulated = simulations(self.model)
+        return self.simulated
 
     def _fits(self, expr: Basic) -> bool:
         with self.maths.trying():
@@ -187,6 +187,18 @@ class Document:
             text = environment(self.template and self.template.parent).get_template(name).render(context)
         return Tex(tidied(text + self.maths.leftover()))
 
+    def _unfounded(self) -> list[str]:
+        """Sections that would only repeat why there is no reproduction number."""
+        model, r0 = self.model, self.model.r0
+        if "r0" not in self.chosen or r0.components or r0.value is not None:
+            return []
+        names = ["thresholds", "sensitivity", "bifurcation"] + ["disease-free"] * (
+            model.disease_free.reason == r0.reason
+        )
+        return names + ["stability"] * (
+            "stability" in self.chosen and not any(s.factors for s in model.stability)
+        )
+
     def whole(self) -> str:
         context = self.context()
         sections = dict.fromkeys(SECTIONS, Tex(""))
@@ -195,8 +207,9 @@ class Document:
                 self.r0,
                 *(self.scope.reproduction(c.name) for c in self.model.r0.components),
             }
+        chosen = [name for name in self.chosen if name not in self._unfounded()]
         # The findings come first, but refer to the rest.
-        for name in sorted(self.chosen, key=lambda name: (name == "references", name == "findings")):
+        for name in sorted(chosen, key=lambda name: (name == "references", name == "findings")):
             if name == "findings":
                 self.scope.defined = {entry for entry in self.scope.defined if entry.role == "reproduction"}
             sections[name] = self._render(f"{name}.tex.j2", context)

@@ -18,7 +18,6 @@ _OPTIONS = {
     "tectonic": ["--untrusted", "--keep-logs"],
 }
 _SECONDS = 300
-NO_TEX = "install TeX Live, MiKTeX or Tectonic and run this again, or upload the zip to Overleaf"
 
 
 def find_tex() -> str | None:
@@ -27,9 +26,8 @@ def find_tex() -> str | None:
     return next((name for name in found if name != "latexmk" or "pdflatex" in found), None)
 
 
-def _run(command: list[str], folder: Path, source: Path) -> tuple[int, str]:
-    # A user's template may input files that lie beside the report. Writing stays inside the scratch folder.
-    inputs = os.pathsep.join([".", str(source.parent.resolve()), os.environ.get("TEXINPUTS", "")])
+def _run(command: list[str], folder: Path, source: Path, beside: Path) -> tuple[int, str]:
+    inputs = os.pathsep.join([".", str(beside.resolve()), os.environ.get("TEXINPUTS", "")])
     variables = {"TEXINPUTS": inputs, "openout_any": "p", "max_print_line": "10000"}
     with subprocess.Popen(
         command,
@@ -51,14 +49,17 @@ def _run(command: list[str], folder: Path, source: Path) -> tuple[int, str]:
     return process.returncode, output.decode(errors="replace")
 
 
-def compile_pdf(source: Path, engine: str) -> Path:
-    """Writes the PDF and TeX's log beside `source`. A failure leaves an earlier PDF as it was."""
+def compile_pdf(source: Path, engine: str, beside: Path) -> Path:
+    """Writes the PDF and TeX's log beside `source`. A failure leaves an earlier PDF as it was.
+
+    TeX also reads from the folder `beside`, where a template's class may lie, but writes only to its own.
+    """
     with tempfile.TemporaryDirectory(prefix="episym-") as scratch:
         copy = Path(shutil.copy(source, Path(scratch, "report.tex")))
         log = copy.with_suffix(".log")
         for _ in range(4 if engine == "pdflatex" else 1):
             status, output = _run(
-                [shutil.which(engine) or engine, *_OPTIONS[engine], copy.name], copy.parent, source
+                [shutil.which(engine) or engine, *_OPTIONS[engine], copy.name], copy.parent, source, beside
             )
             text = log.read_text(errors="replace") if log.exists() else output
             if status or not re.search(r"Rerun (to get|LaTeX)", text):

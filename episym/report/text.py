@@ -15,6 +15,7 @@ def _table(characters: str, commands: str, pattern: str) -> dict[str, str]:
     return {c: pattern % name for c, name in zip(characters, commands.split(), strict=True)}
 
 
+_UNJOINED = "\u200c"  # keeps TeX from making one dash of two hyphens
 _CYRILLIC = _table(
     "абвгдежзиклмнопрстуфхцчшщъыьэюяієґ",
     "a b v g d e zh z i k l m n o p r s t u f kh ts ch sh shch '' y ' e yu ya i ye g",
@@ -40,6 +41,7 @@ _CHARACTERS = {
     **_table("–—‐‑‘’“”„′″⁄\u00a0", "-- --- - - ` ' `` '' ,, ' '' / ~", "%s"),
     **_CYRILLIC,
     **{c.upper(): latin.capitalize() for c, latin in _CYRILLIC.items()},
+    _UNJOINED: "{}",
     "−": r"\ensuremath{-}",
 }
 _ACCENTS = dict(
@@ -79,6 +81,7 @@ def escape(text: object) -> Tex:
         return text
     plain = unicodedata.normalize("NFC", str(text))
     plain = re.sub(r"""(?<![^\s(\[])(["'])(?=\S)""", lambda m: "“" if m[1] == '"' else "‘", plain)
+    plain = re.sub(r"(?<=-)(?=-)|(?<=,)(?=,)", _UNJOINED, plain)
     tex = " ".join(map(_word, re.split(r"[^\S\u00a0]+", plain.replace('"', "”"))))
     # After \\ or \item, either would be read as an option.
     return Tex(re.sub(r"^( ?)([\[*])", r"\1{\2}", tex))
