@@ -62,6 +62,13 @@ def test_rates_that_span_twelve_orders_of_magnitude(incidence):
     assert point.eigenvalues[0].real == pytest.approx(-1e-8, rel=1e-6)  # -mu, and -mu R0 / 2
 
 
+def test_search_finds_a_few_cases_in_a_large_population():
+    values = "Lambda: 1e5, mu: 0.01, beta: 1.000001, gamma: 0.99, omega: 0"
+    _, point = sir(values, "beta*S*I*exp(-I/100)/N").equilibria.points
+    # To first order in I, 1 = beta (1 - I / 100) (1 - 100 I / N) with N = 1e7.
+    assert point.state[I].value == pytest.approx(1e-6 / (0.01 + 1e-5), rel=1e-4)
+
+
 def test_formulas_come_out_when_a_value_is_missing():
     result = sir("Lambda: 1, mu: 0.01, beta: , gamma: 0.1, omega: 0").equilibria
     births, mu, beta, gamma = symbols("Lambda mu beta gamma")
@@ -100,6 +107,22 @@ flows:
     if stages < 20:
         (condition,) = model.equilibria.branches[0].exists
         assert (condition.left.short, condition.right.short) == (Symbol("R0"), 1)
+
+
+@pytest.mark.parametrize("beta", [0.3, 0.05])
+def test_a_ring_of_many_equal_groups_settles_like_one(beta):
+    groups = range(60)
+    equations = {}
+    for i in groups:
+        cases = f"beta*S{i}*(I{i} + I{(i + 1) % 60})/2000"
+        equations |= {f"S{i}": f"1 - {cases} - S{i}/1000", f"I{i}": f"{cases} - I{i}/10"}
+    result = episym.loads(
+        f"compartments: {dict.fromkeys(equations, 1)}\ninfected: {[f'I{i}' for i in groups]}\n"
+        f"parameters: {{beta: {beta}}}\nequations: {equations}"
+    ).equilibria
+    expected = [1000, 100 / beta] if beta > 0.1 else [1000]
+    assert [point.state[Symbol("S7")].value for point in result.points] == pytest.approx(expected)
+    assert result.points[-1].stable and not result.complete
 
 
 @pytest.mark.parametrize("seed", range(8))

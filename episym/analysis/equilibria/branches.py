@@ -42,8 +42,11 @@ def all_branches(reduced: Reduced, points: Points) -> tuple[Branch, ...]:
             return _Brancher(reduced, points).branches()
     except NotDerived as error:
         faces = dict.fromkeys(face for face, _ in points if not set(face).isdisjoint(reduced.infected))
-        found = [_outline(reduced, face, i) for i, face in enumerate(faces or [reduced.states], 1)]
-        return tuple(replace(branch, reason=str(error)) for branch in found)
+        found = [_outline(reduced, face, i) for i, face in enumerate(faces, 1)]
+        general = replace(
+            _outline(reduced, reduced.states, 1), description="any endemic state that there may be"
+        )
+        return tuple(replace(branch, reason=str(error)) for branch in found or [general])
 
 
 def _outline(reduced: Reduced, face: Face, number: int) -> Branch:

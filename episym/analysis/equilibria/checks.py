@@ -108,5 +108,5 @@ def _polished(coefficients: list, root: float) -> object:
 
 
 def _holds(condition: Condition, point: Point) -> bool:
-    gap = point(condition.left.short - condition.right.short)
+    gap = point.precise(condition.left.short) - point.precise(condition.right.short)
     return gap > 0 if condition.relation == ">" else gap < 0

@@ -10,6 +10,7 @@ from itertools import chain
 
 from sympy import Add, Expr, Symbol
 
+from episym.algebra.budget import TooLarge
 from episym.algebra.elimination import Work, bounded_sign
 from episym.algebra.field import Field, Ratio
 from episym.algebra.signs import Bounds
@@ -18,6 +19,7 @@ from episym.analysis.equilibria.reduced import Face, Law, Link, Reduced, echelon
 from episym.errors import NotDerived
 
 _MAX_FACES = 128
+_MAX_RATE = 400
 _SPARE = tuple(Symbol(f"unknown {i:02}") for i in range(16))  # no name in a spec has a space
 
 Rates = Mapping[Link, Ratio]
@@ -56,7 +58,11 @@ class Equations:
         self.reduced, self.laws, self.bounds, self.states = reduced, laws, bounds, reduced.states
         exprs = [*rates.values(), *(total for _, total in laws), *extra]
         self.field = field = Field([*self.states, *_SPARE, *exprs, *definitions.values()])
-        self.rates = {link: field.of(rate) for link, rate in rates.items()}
+        self.rates: dict[Link, Ratio] = {}
+        for link, rate in rates.items():
+            self.rates[link] = field.of(rate)
+            if len(self.rates[link]) > _MAX_RATE:
+                raise TooLarge(f"a rate has more than {_MAX_RATE} terms over its common denominator")
         odd = {g for g in field.generators if not g.is_Symbol and not g.free_symbols.isdisjoint(self.states)}
         if odd and any(odd.intersection(rate.generators()) for rate in self.rates.values()):
             raise NotDerived("the rates are not rational functions of the compartments")
@@ -147,6 +153,10 @@ class _Lifter:
                 done[link] = self._with_sums(rate)
         if self.lifted.forces:
             self.lifted.tiers[self.lifted.forces[0]] = 2
+        for rate in done.values():
+            # A rate that saturates in one compartment, as treatment may, is simplest in that compartment.
+            if len(saturating := self._unknowns(rate.bottom)) == 1 and saturating[0] in self.block:
+                self.lifted.tiers[saturating[0]] = 3
         return {**rates, **done}
 
     def _with_forces(self, rates: Rates) -> dict[Link, Ratio]:

@@ -33,7 +33,7 @@ def linked(reduced: Reduced, point: Equilibrium, branches: Sequence[Branch]) -> 
     state = {
         x: replace(q, reason=reason) if q.short is None and q.value else q for x, q in point.state.items()
     }
-    return replace(point, label=branch.label, state=state | formulas)
+    return replace(point, label=branch.label, state={**state, **formulas})
 
 
 def _radicals(branch: Branch) -> tuple[int, ...]:

@@ -30,6 +30,8 @@ def close(a: Any, b: Any) -> bool:
 
 def all_points(setting: Setting, effort: float) -> Equilibria:
     chosen = setting.reduced.context.disease_free
+    if not setting.reduced.states:
+        raise NotDerived("every compartment only counts what flows into it")
     resting = _evaluated(setting, chosen.state)
     if resting is not None:
         setting.admit(resting)

@@ -134,10 +134,10 @@ class Setting:
 
     def rests(self, values: Mapping[Symbol, Any]) -> bool:
         """Whether a state is an equilibrium, to about nine digits."""
-        y, numeric = self.vector(values), self.numeric
+        y, numeric = self.vector(values) + 1e-120, self.numeric  # so that S I / N is 0 where N is
         change = numeric.rhs(y, self.p)[self.rows]
         scale = (abs(numeric.stoichiometry) @ abs(numeric.rates(y * 1.01, self.p)))[self.rows]
-        return bool(np.all(abs(change) <= 1e-9 * scale))
+        return bool(np.all(abs(change) <= 1e-9 * scale + 1e-50))
 
     def admit(self, state: Mapping[Symbol, Any]) -> None:
         """Give up the laws that hold only at these values, if they would rule out `state`."""

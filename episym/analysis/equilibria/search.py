@@ -113,14 +113,16 @@ class Search:
     def faces(self) -> list[Face]:
         """Those with nothing flowing into an empty compartment and something into each that drains."""
         n, infected = len(self.states), self._mask(self.setting.reduced.infected)
-        levels = self.rng.uniform(0.1, 0.9, (n, 1)) * self.scale / n
+        levels = self.rng.uniform(0.1, 0.9, (n, 1)) / n
+        scales = (self.scale, 1e-3 * min(self.scale, 1))  # exp(-I) can underflow at the first
 
         onward = self._onward()
 
         def settled(masks: np.ndarray) -> np.ndarray:
             for growing in (True, False):
                 while True:
-                    gains, losses = (side[:n] != 0 for side in self._sides(levels * masks))
+                    sides = self._sides(np.hstack([scale * levels * masks for scale in scales]))
+                    gains, losses = (side[:n].reshape(n, 2, -1).any(axis=1) for side in sides)
                     after = onward @ (masks | gains) if growing else masks & (gains | ~losses)
                     if (after == masks).all():
                         break
@@ -141,15 +143,19 @@ class Search:
         ]
 
     def on(self, faces: Sequence[Face]) -> Iterator[Found]:
-        left = _WORK
-        for number, face in enumerate(faces):
+        left, filled = _WORK, list[set[Symbol]]()  # `filled`: faces that a disease-free continuum spans
+        for number, face in enumerate(sorted(faces, key=len, reverse=True)):
+            if left < -2 * _WORK or any(whole.issuperset(face) for whole in filled):
+                continue
             n = len(face)
             cost = 20 * (n + 1) * (self.operations + len(self.states) + n * n / 20)
             starts = int(np.clip(left / (len(faces) - number) / cost / 30, 1, _MAX_STARTS))
-            if left > -2 * _WORK:
-                left -= 30 * starts * cost
-                self.tried += starts
-                yield from self._on_face(face, starts)
+            left -= 30 * starts * cost if starts > 1 else min(30 * cost, _WORK / 2)
+            self.tried += starts
+            for found in self._on_face(face, starts):
+                if len(found.varying) == n > 0 and set(face).isdisjoint(self.setting.reduced.infected):
+                    filled.append(set(face))
+                yield found
 
     def _residual(self, inside: np.ndarray, logs: np.ndarray) -> np.ndarray:
         x = np.zeros((len(inside), len(logs)), logs.dtype)
@@ -165,9 +171,10 @@ class Search:
     def _starts(self, inside: np.ndarray, count: int) -> np.ndarray:
         """Around the model's own scale, from a light infection to a heavy one, and ever more scattered."""
         n, sick = inside.sum(), self._mask(self.setting.reduced.infected)[inside]
-        base = np.log(np.where((self.typical[inside] > 0) & ~sick, self.typical[inside], self.scale / n))
+        even = (self.typical.sum() or 1.0) / len(self.states) / (1 + 9 * sick)
+        base = np.log(np.where((self.typical[inside] > 0) & ~sick, self.typical[inside], even))
         spread = np.linspace(0, 1, count)[:, None] if count > 1 else np.zeros((1, 1))
-        burden = self.rng.uniform(-16, 3, (count, 1)) * (spread > 0) * sick
+        burden = self.rng.uniform(-max(16, np.log(self.scale) + 6), 3, (count, 1)) * (spread > 0) * sick
         level = self.rng.normal(0, 5, (count, 1)) * (spread > 0.5)
         return base + burden + level + 4 * spread * self.rng.normal(size=(count, n))
 
@@ -192,7 +199,8 @@ class Search:
     def _newton(self, inside: np.ndarray, logs: np.ndarray) -> list[np.ndarray]:
         ends, n, centre = [], logs.shape[1], np.log(self.scale)
         residual = self._residual(inside, logs)
-        for _ in range(_ITERATIONS if n <= PRECISE else 20):
+        iterations, retries = (_ITERATIONS, 6) if n <= PRECISE else (20, 4)
+        for _ in range(iterations):
             alive = np.isfinite(residual).all(axis=1) & (abs(logs - centre) < 90).all(axis=1)
             logs, residual = logs[alive], residual[alive]
             if not len(logs):
@@ -204,7 +212,9 @@ class Search:
             logs, residual, step, length = (part[~done] for part in (logs, residual, step, length))
             step *= np.minimum(1, 8 / length)[:, None]
             waiting, norms = np.arange(len(logs)), np.linalg.norm(residual, axis=1)
-            for _ in range(6):
+            if n > PRECISE:  # iterations are dear: give up on a slide towards 0 that gains little
+                norms[step.mean(axis=1) < -1] *= 0.97
+            for _ in range(retries):
                 trial = (
                     self._residual(inside, logs[waiting] + step[waiting]) if len(waiting) else residual[:0]
                 )
@@ -256,5 +266,5 @@ def _least_squares(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
         return np.linalg.solve(turned @ matrices + 1e-14 * np.eye(n), turned @ right[..., None])[..., 0]
     damping = np.broadcast_to(1e-13 * np.eye(n, n + 1), (count, n, n + 1))
     joined = np.concatenate([np.concatenate([matrices, right[..., None]], axis=2), damping], axis=1)
-    triangle = np.linalg.qr(joined, mode="r")
+    triangle = np.asarray(np.linalg.qr(joined, mode="r"))
     return np.linalg.solve(triangle[:, :n, :n], triangle[:, :n, n:])[..., 0]

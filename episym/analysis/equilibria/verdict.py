@@ -69,9 +69,9 @@ def _jacobian(setting: Setting, values: Mapping[Symbol, Any], states: Sequence[S
         matrix = np.array(rows, object).reshape(len(states), len(states))
         sizes = abs(matrix).astype(float)
     else:
-        slopes = numeric.rate_derivatives(setting.vector(values), setting.p, states)
+        changes = numeric.rate_derivatives(setting.vector(values), setting.p, states)
         signs = numeric.stoichiometry[[numeric.index[x] for x in states]]
-        matrix, sizes = signs @ slopes, abs(signs) @ abs(slopes)
+        matrix, sizes = signs @ changes, abs(signs) @ abs(changes)
         if not np.isfinite(matrix).all():
             raise NoValue("not differentiable")
     place = {x: i for i, x in enumerate(states)}
