@@ -2,14 +2,71 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from functools import cached_property
 from os import PathLike
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from sympy import Expr
 
 from episym.analysis.derivation import Derivation, Values
+from episym.analysis.lazy import Lazy
+from episym.errors import Diagnostic
+from episym.results import base, claims, equilibria, stability, structure, threshold
 from episym.spec import parse_spec, read_spec
 
 
 class Model(Derivation):
     """A loaded spec. Each result is derived when it is first asked for, once."""
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """Warnings and notes about the spec."""
+        return self.system.diagnostics
+
+    @property
+    def odes(self) -> Mapping[str, Expr]:
+        """The right-hand sides by compartment, with the definitions written out."""
+        return {x.name: self.system.inline(ode) for x, ode in self.system.odes.items()}
+
+    @cached_property
+    def module(self) -> ModuleType:
+        """The generated module, without a file."""
+        from episym.codegen.python import load_module
+
+        return load_module(self.at_time(None))
+
+    def export(self, to: str, out: str | PathLike[str] = "generated/exports") -> list[Path]:
+        """Write the model as "sbml", "matlab", "r" or "c" into the folder `out`, and return the files."""
+        from episym.codegen.exports import export
+
+        return export(self, to, out)
+
+    def to_json(self) -> dict[str, Any]:
+        """The document that `episym derive --json` prints."""
+        from episym.views.json import document
+
+        return document(self)
+
+    def __repr__(self) -> str:
+        return f"<episym.Model {self.name}: {len(self.system.states)} compartments>"
+
+
+def _as_markdown(result: object) -> str:
+    from episym.report.notebook import display_latex
+
+    return display_latex(result)
+
+
+# Jupyter's hook is attached here, so that the records need not know how they are typeset.
+for _kind in (
+    *(Model, Lazy, base.Condition, base.Matrix, base.Polynomial, base.Quantity, claims.Verdict),
+    *(equilibria.Branch, equilibria.Equilibria, equilibria.Equilibrium, stability.Bifurcation),
+    *(stability.Stability, structure.Structure, threshold.DiseaseFree),
+):
+    _kind._repr_markdown_ = _as_markdown  # type: ignore[union-attr]
 
 
 def load(

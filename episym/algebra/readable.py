@@ -7,7 +7,8 @@ from sympy import Add, Expr, Mul, S, Symbol
 from episym.algebra.budget import size, tick
 from episym.algebra.field import Field, Poly, Ratio, rational
 
-_MAX_GROUPED = 400  # terms; longer polynomials are grouped by one variable at a time, unsearched
+_MAX_SEARCHED = 24  # terms; a longer polynomial tries only its largest parts
+_MAX_GROUPED = 200  # and one longer than this takes the largest
 
 
 class Writer:
@@ -78,9 +79,14 @@ class Writer:
         if len(poly) > _MAX_GROUPED:
             part = max(splits, key=len)
         else:
+            if len(poly) > _MAX_SEARCHED:
+                splits = sorted(splits, key=len)[-5:]
             part = min(splits, key=lambda part: self._cost(part) + self._cost(poly - part))
         grouped = Add(self(self.field.ratio(part)), self(self.field.ratio(poly - part)))
-        return grouped if len(poly) > 12 else min(self.field.expanded(poly), grouped, key=size)
+        if len(poly) > 12:
+            return grouped
+        options = [self.field.expanded(poly), grouped]  # at a tie, nu*(1 - e) reads better than nu - e*nu
+        return min(reversed(options) if any(c < 0 for c in poly.coeffs()) else options, key=size)
 
     def _splits(self, poly: Poly) -> Iterable[Poly]:
         """Proper parts of `poly` that have a common factor or a common sign."""
@@ -97,7 +103,8 @@ class Writer:
         tick()
         total = 0.0
         for factor, _ in poly.factor()[1]:
-            total += 1 if self._name(factor) else sum(sum(map(bool, m)) or 1 for m in factor.monoms())
+            text = str(factor)  # far quicker than reading the exponent vectors
+            total += 1 if self._name(factor) else text.count("x") + ("x" not in text.rpartition(" ")[2])
         return total
 
 

@@ -45,7 +45,7 @@ def vector(system: System, sample: Sample) -> np.ndarray:
 def agree(a: ArrayLike, b: ArrayLike, scale: ArrayLike = 0.0, tolerance: float = 1e-7) -> bool:
     """Equal to a relative tolerance. `scale` is the size of any terms that cancel in them."""
     a, b = np.asarray(a), np.asarray(b)
-    return bool(np.all(abs(a - b) <= tolerance * (abs(a) + abs(b) + scale)))
+    return bool(np.all(abs(a - b) <= tolerance * (abs(a) + abs(b) + np.asarray(scale, float))))
 
 
 def verify(

@@ -144,6 +144,10 @@ class Names:
         holds = None if gap is None else COMPARE[relation](gap, 0)
         return Condition(self.quantity(left), relation, self.quantity(right), holds, meaning)
 
+    def vanishing(self, expr: Expr, meaning: str) -> tuple[Condition, Condition]:
+        """expr = 0, as two inequalities."""
+        return self.condition(expr, ">=", 0, meaning), self.condition(expr, "<=", 0, meaning)
+
     def matrix(
         self, rows: Iterable[Symbol], columns: Iterable[Symbol], entries: Mapping[tuple[Symbol, Symbol], Expr]
     ) -> Matrix:

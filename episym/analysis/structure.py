@@ -32,7 +32,7 @@ def laws_and_counters(numeric: Numeric, names: Names) -> Structure:
     tallies = {x for x in sinks if x not in fed}.union(*system.simplices)
     laws = list(map(simplex, system.simplices))
     found = conserved(numeric, [x for x in system.states if x not in tallies], system.flows, system.inline)
-    symbols = _symbols(system, names, [tuple(weights) for weights in found])
+    symbols = _symbols(system, names, [tuple(weights) for weights in found], "N_0")
     for weights, symbol in zip(found, symbols):
         laws.append(with_total(names, weights, weights, symbol.name, f"{symbol.name}_0"))
     held = {x for law in laws for x in law.weights}
@@ -45,7 +45,7 @@ def groups_of(system: System, core: Structure) -> list[tuple[Symbol, ...]]:
     return joined([x for x in system.states if x not in core.counters], [*system.flows, *links])
 
 
-def _symbols(system: System, names: Names, groups: Sequence[tuple[Symbol, ...]]) -> list[Symbol]:
+def _symbols(system: System, names: Names, groups: Sequence[tuple[Symbol, ...]], spare: str) -> list[Symbol]:
     """For each group, the user's name for its sum, or N with the suffix that its members share."""
     states = set(system.states)
     sums = {
@@ -53,13 +53,14 @@ def _symbols(system: System, names: Names, groups: Sequence[tuple[Symbol, ...]])
         for symbol in reversed(list(system.definitions))
         if system.uses(symbol) <= states
     }
-    scope, found = names.child(), []
+    scope = names.child()
+    found: list[Symbol] = []
     for group in groups:
         if (symbol := sums.get(Add(*group))) is None:
             suffixes = {x.name[1:].lstrip("_") for x in group}
             wishes = [f"N_{suffix}" for suffix in suffixes if suffix and len(suffixes) == 1]
             several = sum(len(other) > 1 for other in groups) > 1
-            symbol = scope.add(scope.fresh(*wishes, f"N_{len(found) + 1}" if several else "N"), None)
+            symbol = scope.add(scope.fresh(*wishes, f"N_{len(found) + 1}" if several else "N", spare), None)
         found.append(symbol)
     return found
 
@@ -76,7 +77,7 @@ def structure(numeric: Numeric, names: Names, core: Structure) -> Structure:
     for flow in system.flows:
         if first.get(flow.source) != first.get(flow.target):
             touching.setdefault(first.get(flow.source) or first.get(flow.target), []).append(flow)
-    for group, symbol in zip(groups, _symbols(system, names, groups)):
+    for group, symbol in zip(groups, _symbols(system, names, groups, "P")):
         law = laws.get(group)
         if law is not None and law.named is not None and symbol not in system.definitions:
             symbol = law.named.symbol
@@ -99,7 +100,7 @@ def _balance(system: System, group: tuple[Symbol, ...], total: Symbol, flows: li
     rest = []
     for flow in flows:
         rate = flow.rate / flow.source if flow.source in losses else None
-        if rate is not None and system.uses(rate).isdisjoint(losses):
+        if rate is not None and flow.source not in rate.free_symbols:
             losses[flow.source] += Add.make_args(rate)
         else:
             rest.append(flow)
@@ -123,7 +124,8 @@ def _bound(
     if not system.autonomous:
         raise NotDerived("the rates depend on time")
     whole = Symbol(f"{total.name} ")  # no user's name has a space
-    terms = [system.inline(term) for term in Add.make_args(balance.xreplace({total: whole}))]
+    parts = Add.make_args(balance.xreplace({total: whole}))
+    terms = [system.inline(part).xreplace({Add(*group): whole}) for part in parts]
     members, states = set(group), set(system.states)
     losses = [t for t in terms if t.free_symbols & states and sign(t, system.bounds) == -1]
     upper = Add(*(t for t in terms if t not in losses))

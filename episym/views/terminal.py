@@ -194,7 +194,9 @@ class _View:
             table.add_row(Text(name), given, *map(Text, cells), self.crossing(model.thresholds[name]))
         if table.rows:
             yield table
-        if any(t.value is None and any(c.value for c in t.cycles) for t in map(model.thresholds.get, ranked)):
+        if any(
+            t.value is None and any(c.value for c in t.cycles) for t in (model.thresholds[p] for p in ranked)
+        ):
             yield from _note("A name in brackets: only that cycle falls below 1, and another does not.")
         yield from _note(f"and {len(ranked) - _MAX_ROWS} more, in the report" * (len(ranked) > _MAX_ROWS))
         for name in asked:
@@ -257,7 +259,14 @@ class _View:
             f" when {self.inequalities(result.stable_when)}" if result.stable_when else " wherever it exists"
         )
         claim += ", and unstable otherwise" * (result.sharp and bool(result.stable_when))
-        claim += f", given {self.inequalities(result.assuming)}" if result.assuming else ""
+        exists = {
+            self.inequality(c)
+            for b in self.model.equilibria.branches
+            if b.label == result.label
+            for c in b.exists
+        }
+        further = [c for c in result.assuming if result.stable_when or self.inequality(c) not in exists]
+        claim += f", given {self.inequalities(further)}" if further else ""
         if result.status == "proved":
             return Text.assemble(("proved     ", "green"), f"{result.label} {claim}")
         if result.status == "false":
@@ -278,7 +287,7 @@ class _View:
         return Text.assemble(status, f"{subject} is {result.direction}{given}", (values, "dim"))
 
     def claims(self) -> Lines:
-        counts = Counter(verdict.status for verdict in self.model.claims)
+        counts = Counter(str(verdict.status) for verdict in self.model.claims)
         words = {
             "holds": "hold",
             "fails": "fail",

@@ -2,30 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Add, Expr, Mul, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
-from episym.algebra.budget import TooLarge, size
-from episym.algebra.field import is_zero
-from episym.algebra.linear import blocks
-from episym.algebra.point import NoValue, Point
-from episym.algebra.readable import factored
-from episym.algebra.shapes import shortest
-from episym.algebra.signs import sign, unsigned_part
+from episym.algebra.point import Point
 from episym.analysis.checking import Sample, samples, verify
 from episym.analysis.disease_free.candidates import by_formula, by_numbers
 from episym.analysis.disease_free.conditions import NotAnEquilibrium, only_at_values, stability
-from episym.analysis.disease_free.formulas import Open, Solution, solutions
+from episym.analysis.disease_free.formulas import Open
 from episym.analysis.disease_free.numbers import Subsystem, pivots
 from episym.analysis.disease_free.support import Support, support, susceptible
 from episym.analysis.names import Names
 from episym.errors import Diagnostic, NotDerived
 from episym.model.numeric import Numeric
-from episym.notation.text import listed, number, to_text
-from episym.results.base import Condition, Quantity
+from episym.notation.text import listed, to_text
+from episym.results.base import Quantity
 from episym.results.structure import Structure
 from episym.results.threshold import Assumption, DiseaseFree
 
@@ -106,7 +99,9 @@ def _find(numeric: Numeric, names: Names, core: Structure, at_values: bool) -> F
     for x, law in zip(pivots(live), live.laws):
         equations[x] = Add(*(w * y for y, w in law.weights.items())) - law.total
     equations |= {x: x - value for x, value in system.disease_free.items() if x in equations}
-    notes, unsolved, lacking, others = list(live.notes), {}, "", []
+    notes, lacking = list(live.notes), ""
+    unsolved: dict[Symbol, Symbol] = {}
+    others: list[dict[Symbol, Expr]] = []
     try:
         names, chosen, others = by_formula(numeric, names, live, equations)
     except Open as error:

@@ -54,7 +54,7 @@ def only_at_values(
                 raise NotAnEquilibrium(f"it is not an equilibrium: there d{x}/dt = {to_text(rate)}{size_of}")
             needed += [f for f in Mul.make_args(rate) if names.given.get(f) == 0][:1]
     meaning = "the disease-free state is an equilibrium"
-    return [names.condition(e, side, 0, meaning) for e in dict.fromkeys(needed) for side in (">=", "<=")]
+    return [condition for e in dict.fromkeys(needed) for condition in names.vanishing(e, meaning)]
 
 
 def _drains(names: Names, parameter: Symbol, state: Solution) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Number, S, Symbol
 
 from episym.algebra.field import Field
 from episym.algebra.linear import blocks, characteristic
@@ -54,10 +54,9 @@ class Signs:
         self.names, self.bounds = names, names.system.bounds
         self._unsure: dict[Symbol, Expr] = {}
         for symbol, named in names.named.items():
-            if (
-                named.short is not None
-                and sign(short := named.short.xreplace(self._unsure), self.bounds) != 1
-            ):
+            if named.short is None or named.role == "disease_free":  # that state has conditions of its own
+                continue
+            if sign(short := named.short.xreplace(self._unsure), self.bounds) != 1:
                 self._unsure[symbol] = short
 
     def __call__(self, expr: Expr, thorough: bool = True) -> int | None:
@@ -113,7 +112,7 @@ def _assumption(
     broken = [
         f"{to_text(c.left.short)} {c.relation} 0"
         for c in conditions
-        if c.holds is False and not c.left.short.is_Number
+        if c.holds is False and not isinstance(c.left.short, Number)
     ]
     if holds is False:
         reason = f"{failure} at these values" + (f", where {listed(broken, most=3)} fails" if broken else "")

@@ -34,6 +34,7 @@ class Form:
     power: int = 1
     unity: Expr | None = None  # rational in the entries, and zero where the radius is 1
     coefficients: tuple[Expr, ...] = ()  # with no formula: it is the largest root of this polynomial
+    is_trace: bool = False
     quadratic: tuple[int, Expr, Expr] | None = None  # (m, T, D) when x = radius**m solves x**2 - T x + D
 
 
@@ -67,7 +68,7 @@ def closed_form(entry: Entry, named: Entry, sample: NDArray, point: Point) -> Fo
         inner = route_sum([plain(*cell) for cell in cells])
         if m > 1 and size(inner) > _MAX_UNNAMED:
             inner = route_sum([by_name(*cell) for cell in cells])
-        return Form(inner ** Rational(1, m), m, 1 - inner)
+        return Form(inner ** Rational(1, m), m, 1 - inner, is_trace=m == rank == 1)
     if n <= _MAX_FACTORED and (root := _by_factoring(plain, product, point)) is not None:
         rational = not any(p.exp == S.Half for p in root[0].atoms(Pow))
         return Form(root[0] ** Rational(1, m), m if rational else 1, root[1])
@@ -79,7 +80,9 @@ def closed_form(entry: Entry, named: Entry, sample: NDArray, point: Point) -> Fo
         if n == 2:
             radicand = (by_name(0, 0) - by_name(1, 1)) ** 2 + 4 * by_name(0, 1) * by_name(1, 0)
         half = over(trace + sqrt(radicand), S(2))
-        return Form(half if m == 1 else half ** Rational(1, m), 1, 1 - trace + minors, (), (m, trace, minors))
+        return Form(
+            half if m == 1 else half ** Rational(1, m), 1, 1 - trace + minors, quadratic=(m, trace, minors)
+        )
     if len(sample) > _MAX_POLYNOMIAL or np.count_nonzero(sample) > 25:
         return Form()
     coefficients = _characteristic(named, len(sample))

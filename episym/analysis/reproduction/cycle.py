@@ -6,10 +6,11 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
-from episym.algebra.budget import TooLarge
+from episym.algebra.budget import TooLarge, size
 from episym.algebra.point import NoValue, Point
+from episym.algebra.shapes import gathered
 from episym.analysis.checking import agree, verify
 from episym.analysis.names import Names
 from episym.analysis.reproduction.assumptions import Checked, evaluated
@@ -19,9 +20,11 @@ from episym.analysis.reproduction.oracle import Case, Oracle, fault, radius
 from episym.analysis.reproduction.routes import Routes
 from episym.errors import NotDerived
 from episym.results.base import Polynomial, Quantity
-from episym.results.threshold import Component
+from episym.results.threshold import Component, Route
 
 _MAX_WRITTEN = 20  # rows of a next-generation matrix that is written entry by entry
+_MAX_PLAIN = 24  # the size of a sum of routes that needs no names
+_MAX_NAMED_ROUTES = 12
 _MAX_FORMULA = 6_000  # symbols, once the names are written out
 
 
@@ -123,6 +126,21 @@ def named_entry(names: Names, born: Sequence[Symbol], x: Symbol, y: Symbol, entr
     )
 
 
+def _by_route(form: Form, routes: list[Route], names: Names) -> Form:
+    """A long sum as R_A + R_I + ..., one name for what each compartment transmits."""
+    by_source: dict[Symbol, list[Expr]] = {}
+    for route in routes:
+        by_source.setdefault(route.source, []).append(route.rate * route.probability * route.duration)
+    terms = {x: gathered(parts) for x, parts in by_source.items()}
+    if not 1 < len(terms) <= _MAX_NAMED_ROUTES or sum(map(size, terms.values())) <= _MAX_PLAIN:
+        return form
+    parts = [
+        names.add(names.fresh(f"R_{x}", f"T_{x}"), term, f"the infections caused in {x}")
+        for x, term in terms.items()
+    ]
+    return Form(Add(*parts), 1, 1 - Add(*parts))
+
+
 def _formula(
     members: tuple[Symbol, ...], born: tuple[Symbol, ...], routes: Routes, oracle: Oracle
 ) -> tuple[Form, dict[tuple[Symbol, Symbol], Expr]]:
@@ -147,6 +165,8 @@ def _formula(
     else:
         sample[abs(sample) < 1e-14 * abs(sample).max()] = 0
     form = closed_form(entry, named, sample, point)
+    if form.is_trace and entries:
+        form = _by_route(form, [route for x in born for route in routes.between(x, x, within)], names)
     if form.radius is not None and names.full_size(form.radius) > _MAX_FORMULA:
         raise TooLarge(f"it would have more than {_MAX_FORMULA:,} symbols")
 

@@ -1,9 +1,10 @@
 """F and V at the disease-free state, with the exit rates named."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol
 
 from episym.algebra.budget import size
 from episym.algebra.field import is_zero
@@ -37,9 +38,11 @@ def matrices(found: Found, names: Names) -> Matrices:
     def decide(expr: Expr) -> int:
         if (known := sign(names.inline(expr), system.bounds)) is not None:
             return known
-        value = names.given(expr)
-        for relation in (">",) if value > 0 else ("<",) if value < 0 else (">=", "<="):
-            conditions.append(names.condition(expr, relation, 0, "a rate takes the form that was linearised"))
+        value, meaning = names.given(expr), "a rate takes the form that was linearised"
+        if value:
+            conditions.append(names.condition(expr, ">" if value > 0 else "<", 0, meaning))
+        else:
+            conditions.extend(names.vanishing(expr, meaning))
         return (value > 0) - (value < 0)
 
     varying = {s: expr for s, expr in system.definitions.items() if s not in names.named}
@@ -73,8 +76,7 @@ def matrices(found: Found, names: Names) -> Matrices:
                     f"{y} is not listed as infected, but it feeds {x} even without infection, so the "
                     f"next-generation method does not apply; add {y} to 'infected'"
                 )
-            decide_zero = (names.condition(leak, side, 0, f"{y} does not feed {x}") for side in (">=", "<="))
-            conditions += decide_zero
+            conditions += names.vanishing(leak, f"{y} does not feed {x}")
     return Matrices(*_with_exit_rates(F, V, names), tuple(dict.fromkeys(conditions)))
 
 
@@ -83,7 +85,8 @@ def _tidy(entry: Expr, names: Names, small: bool) -> Expr:
     if not small or entry.is_Atom:
         return entry
     if any(term.has(Add) for term in Add.make_args(entry)):
-        entry = shortest(entry)
+        short = shortest(entry)  # a slight gain is not worth losing the rates as the user wrote them
+        entry = short if size(short) <= 0.75 * size(entry) or not entry.is_Add else entry
     unfolded = names.unfolded(entry, deep=True) if names.full_size(entry) < 300 else entry
     return (
         unfolded if unfolded != entry and size(unfolded := shortest(unfolded)) <= size(entry) + 4 else entry
@@ -100,9 +103,21 @@ def _with_exit_rates(F: Entries, V: Entries, names: Names) -> tuple[Entries, Ent
         for total, members in leaving.items()
     }
     if len(F) <= _MAX_TIDIED:
-        F = {cell: entry.xreplace(rates) for cell, entry in F.items()}
+        F = _with_shared_factors({cell: entry.xreplace(rates) for cell, entry in F.items()}, names)
     V = {cell: entry.xreplace(rates) for cell, entry in V.items()}
     return {c: e for c, e in F.items() if e is not S.Zero}, {c: e for c, e in V.items() if e is not S.Zero}
+
+
+def _with_shared_factors(F: Entries, names: Names) -> Entries:
+    """Name a long factor that several entries repeat, such as the share that a vaccine leaves exposed."""
+    long = {cell: Mul(*(f for f in Mul.make_args(e) if f.has(Add))) for cell, e in F.items()}
+    counts = Counter(long.values())
+    return {
+        cell: F[cell] / factor * names.name(factor, "s", "a factor that entries of F share")
+        if counts[factor] > 2 and size(factor) > 5
+        else F[cell]
+        for cell, factor in long.items()
+    }
 
 
 def split_of(system: System) -> str:

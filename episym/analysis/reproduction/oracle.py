@@ -96,4 +96,4 @@ class Oracle:
 
 
 def satisfied(conditions: Sequence[Condition], point: Point) -> bool:
-    return all(COMPARE[c.relation](point(c.left.short - c.right.short), 0) for c in conditions)
+    return all(COMPARE[c.relation](point(c.left.short), point(c.right.short)) for c in conditions)

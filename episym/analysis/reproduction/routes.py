@@ -140,4 +140,4 @@ def route_sum(terms: list[Expr]) -> Expr:
     if not plain.is_Add:
         return plain
     short = gathered(plain.args)
-    return short if size(plain) - size(short) > max(8, 0.4 * size(plain)) else plain
+    return short if size(plain) - size(short) > max(8, 0.25 * size(plain)) else plain

@@ -1,7 +1,7 @@
 """Normalised sensitivity indices (p/R) dR/dp: formulas where R has one, and values always."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -28,6 +28,7 @@ from episym.results.threshold import Component
 _ZERO = Quantity(short=S.Zero, value=0.0)
 _MAX_FORMULA = 1_500  # the size of a reproduction number whose indices get formulas
 _MAX_FACTORED = 200
+_MAX_REWRITTEN = 30  # longer parts keep their shape
 
 
 class Indices:
@@ -157,13 +158,14 @@ class Indices:
             if not partials(expr):
                 return S.Zero
             if expr in through:
-                return self._shortened(index(through[expr], expr))
+                inner = index(through[expr], expr)
+                return inner if expr in Add.make_args(whole) else self._shortened(inner)
             if expr.is_Mul:
                 return Add(*map(index, expr.args))
             if expr.is_Pow and not partials(expr.exp):
                 return expr.exp * index(expr.base)
             if expr.is_Add:
-                return gathered(term * index(term) for term in expr.args) / (name or expr)
+                return _of_sum({term: index(term) for term in expr.args}, name or expr)
             return p * partials(expr)[p] / expr
 
         if self._form.quadratic:  # implicit differentiation keeps the radical out of it
@@ -175,8 +177,9 @@ class Indices:
             formula = top / (m * own**m * (2 * own**m - trace))
         else:
             formula = index(whole, own)
-            options = self._shortened(formula.xreplace({own: whole})), formula
-            formula = min(options, key=lambda option: size(option, {own: 4}))
+            if size(whole) <= _MAX_REWRITTEN and not all(term.is_Symbol for term in Add.make_args(whole)):
+                options = self._shortened(formula.xreplace({own: whole})), formula
+                formula = min(options, key=lambda option: size(option, {own: 4}))
         formula = polished(formula, names)
 
         def test(case: Case) -> bool | None:
@@ -209,6 +212,16 @@ class Indices:
     def _sums(self) -> dict[Symbol, Expr]:
         used = {named.symbol for named in self.component.where}
         return {symbol: expr for symbol, expr in self.names.sums().items() if symbol in used}
+
+
+def _of_sum(indices: Mapping[Expr, Expr], whole: Expr) -> Expr:
+    """The index of a sum from those of its terms: each piece times the share of the terms that have it."""
+    holders: dict[Expr, list[Expr]] = {}
+    for term, index in indices.items():
+        for piece in Add.make_args(index):
+            holders.setdefault(piece, []).append(term)
+    common = [piece for piece, terms in holders.items() if len(terms) == len(indices)]
+    return Add(*common) + gathered(p * Add(*terms) for p, terms in holders.items() if p not in common) / whole
 
 
 def of_largest(whole: Quantity, components: Sequence[Component], parameter: str) -> Quantity:

@@ -27,6 +27,7 @@ Curve = Callable[[float], float]
 
 _DECADES = 8  # searched on each side of the given value, when there is no formula
 _MAX_TERMS = 600
+_MAX_READABLE = 60  # terms of the equation
 
 
 def threshold(found: Reproduction, p: Symbol) -> Threshold:
@@ -172,6 +173,8 @@ def _solved(equation: Expr, p: Symbol, known: Mapping[Symbol, Expr]) -> list[Exp
         return [(1 / rest if power > 0 else rest) ** (1 / abs(power))]
     field = Field([equation], _MAX_TERMS)
     factors = [f for f, _ in field.of(equation).top.factors()[1] if any(g.has(p) for g in f.generators())]
+    if any(len(factor) > _MAX_READABLE for factor in factors):
+        raise NotDerived("it would be too long to read")
     return [root for factor in factors for root in closed_roots(factor, p, Writer(field, known))]
 
 
