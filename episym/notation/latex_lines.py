@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 from sympy import Basic, Expr, Mul, preorder_traversal
 
 from episym.notation.latex import Printer, glue
 from episym.notation.latex_width import width
 
-Item = Basic | str  # a formula, or literal LaTeX such as "=" and "> 0"
+Item: TypeAlias = Basic | str  # a formula, or literal LaTeX such as "=" and "> 0"
 _INDENT = 1.0  # of a continuation line, in ems
 
 
@@ -141,7 +142,8 @@ def _packed(pieces: Sequence[_Piece], room: float) -> Iterator[str]:
     count = len(pieces)
     best = [(0.0, count)] * (count + 1)
     for start in reversed(range(count)):
-        used, options = width(pieces[start].opening) if start else 0.0, []
+        used = width(pieces[start].opening) if start else 0.0
+        options: list[tuple[float, int]] = []
         for end in range(start + 1, count + 1):
             used += width(pieces[end - 1].tex) + width(pieces[end - 1].joined)
             if used > room and options:

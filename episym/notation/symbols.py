@@ -37,7 +37,7 @@ def _letter(char: str) -> str:
         return char
     if char in GREEK or char in _SIGNS:
         return _SIGNS.get(char) or GREEK[char] + " " * (len(GREEK[char]) > 1)
-    base, *marks = unicodedata.normalize("NFKD", char)
+    base, *marks = list(unicodedata.normalize("NFKD", char))
     if base == char:
         return {"ß": "ss", "ø": "o", "æ": "ae", "ł": "l", "ı": "i"}.get(char, rf"\mathrm{{u{ord(char):04X}}}")
     tex = _letter(base)

@@ -9,9 +9,9 @@ from sympy import Add, Expr, Max, Mul, Pow, Symbol
 
 from episym.algebra.budget import size
 from episym.model.system import System
-from episym.notation.order import is_negative
 from episym.notation.latex import Product, number
 from episym.notation.latex_width import width
+from episym.notation.order import is_negative
 from episym.notation.symbols import declared_latex, marked, subscripted
 from episym.report.maths import Typesetter
 from episym.report.prose import equilibrium_latex
@@ -130,7 +130,8 @@ class Contents:
         return [Add(*(weight * x for x, weight in law.weights.items())), "=", law.total]
 
     def coordinates(self, state: Mapping[Symbol, Quantity], role: str) -> Coordinates:
-        found, missing = Coordinates(), {}
+        found = Coordinates()
+        missing: dict[str, list[Symbol]] = {}
         for x, quantity in state.items():
             self._scope.learn(quantity.where)
             own = next((n for n in quantity.where if n.symbol == quantity.short and n.of == x), None)
@@ -270,19 +271,16 @@ class Contents:
     def arguments(self, conditions: Sequence[Condition]) -> list[list[Condition]]:
         """Conditions that have the same proof, together."""
         groups: dict[Any, list[Condition]] = {}
-        for condition in conditions:
-            if proof := condition.proof:
-                words = [(step.text, step.left, step.right) for step in proof.steps]
-                groups.setdefault(
-                    (
-                        proof.status,
-                        proof.reason,
-                        str(proof.counterexample),
-                        condition.holds if proof.status in ("false", "undecided") else None,
-                        *words,
-                    ),
-                    [],
-                ).append(condition)
+        general = None
+        for condition, proof in ((c, c.proof) for c in conditions if c.proof):
+            words = [(step.text, step.left, step.right) for step in proof.steps]
+            numeric = condition.holds if proof.status in ("false", "undecided") else None
+            key: Any = (proof.status, proof.reason, str(proof.counterexample), numeric, *words)
+            if words and words[0][0] == "By the same argument.":
+                key = general or key
+            elif words and len(words[0][0]) > 150:
+                general = key
+            groups.setdefault(key, []).append(condition)
         return list(groups.values())
 
     def new_steps(self, steps: Sequence[Step], seen: set) -> list[Step | list[Symbol]]:

@@ -11,7 +11,7 @@ from episym.errors import EpisymError
 from episym.report.text import Tex
 from episym.studies.records import Trajectory
 
-_MOST_RUNS, _MOST_PANELS, _MOST_POINTS = 6, 9, 110
+_MOST_RUNS, _MOST_PANELS, _MOST_POINTS = 6, 12, 110
 _TOLERANCE = 0.003  # of a panel's height
 
 
@@ -68,11 +68,7 @@ def simulations(model: Derivation) -> Simulations:
     infected = {x.name for x in system.infected}
     infected |= {c.family for c in system.spec.compartments if c.name in infected}
     first = sorted(study.outputs, key=lambda name: name not in infected)
-    drawn = (
-        study.outputs
-        if len(first) <= 12
-        else [name for name in study.outputs if name in first[:_MOST_PANELS]]
-    )
+    drawn = [name for name in study.outputs if name in first[:_MOST_PANELS]]
     runs = [run for run in study.runs if not run.failure]
     return Simulations(
         study.runs,

@@ -24,7 +24,7 @@ def _width(blocks: Sequence[Block]) -> float:
 
 
 def _columns(blocks: Sequence[Block], room: float, most: int) -> int:
-    if all(len(block.lines) == 1 for block in blocks):
+    if all(len(block.lines) == 1 and _width([block]) < 0.6 * room for block in blocks):
         for n in range(min(most, len(blocks)), 1, -1):
             if sum(_width(blocks[i::n]) + _GAP for i in range(n)) <= room + _GAP:
                 return -(-len(blocks) // -(-len(blocks) // n)) if len(blocks) % n == 1 < n - 1 else n

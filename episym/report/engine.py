@@ -15,7 +15,7 @@ TEMPLATES = Path(__file__).parent / "templates"
 
 
 class _Context(Context):
-    def call(self, function: Any, /, *args: Any, **kwargs: Any) -> Any:  # type: ignore[override]
+    def call(self, function: Any, /, *args: Any, **kwargs: Any) -> Any:
         result = super().call(function, *args, **kwargs)
         return Tex(result) if isinstance(function, Macro) else result  # escaped once already
 
@@ -52,7 +52,7 @@ def environment(folder: Path | None = None) -> jinja2.Environment:
         extensions=["jinja2.ext.do"],
     )
     found.context_class = _Context
-    found.filters |= {name: _through(name) for name in ("clause", "noun", "eigenvalue")}
+    found.filters |= {name: _through(name) for name in ("clause", "noun", "eigenvalue", "is_short")}
     found.filters |= {
         "tex": Tex,
         "trim": lambda text: type(text)(text.strip()),

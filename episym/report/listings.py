@@ -63,7 +63,7 @@ def signed(value: float, places: int = 4) -> Tex:
     return Tex(f"${'-' if value < 0 else '+'}{digits}$" if value else "$0$")
 
 
-def _interval(low: Fraction | None, high: Fraction | None) -> Tex:
+def _interval(low: Fraction | float | None, high: Fraction | float | None) -> Tex:
     if low is None or high is None:
         one = low if high is None else high
         return Tex("" if one is None else rf"$\{'ge' if high is None else 'le'} {number(float(one))}$")
@@ -91,7 +91,7 @@ class Listings:
         families: dict[str, list[Declared]] = {}
         for d in declared:
             families.setdefault(d.family or d.name, []).append(d)
-        small = len(declared) <= 30 and not self._system.spec.written.stages if self._summary else True
+        small = len(declared) <= 30 and not self._summary.written.stages if self._summary else True
         rows = []
         for name, members in families.items():
             for group in [[d] for d in members] if small else [members]:
@@ -239,7 +239,7 @@ class Listings:
         claim = verdict.claim
         notes = [escape(claim.scenario.replace("_", " "))] if claim.scenario else []
         if 0 < len(claim.values) < 4:
-            notes.append(self.assignments(self.scenario_values(claim)))
+            notes.append(self.assignments(self.scenario_values(claim), initial=True))
         elif claim.values:
             notes.append(Tex("other values"))
         return Tex(self._maths.prose(verdict.subject) + f" ({'; '.join(notes)})" * bool(notes))
@@ -281,11 +281,15 @@ class Listings:
                 else "unstable"
             )
         value = verdict.actual.value
+        digits = min(max(7, len(re.sub(r"^[-0.]*|\.|e.*", "", verdict.claim.text))), 12)
         is_formula = verdict.claimed is not None and verdict.claimed.free_symbols
-        return "" if value is None or is_formula else Tex(f"${number(value, 7)}$")
+        return "" if value is None or is_formula else Tex(f"${number(value, digits)}$")
 
-    def assignments(self, values: Mapping[Symbol | str, Any], sign: str = "=") -> Tex:
-        pairs = ((Symbol(str(name)), value) for name, value in values.items())
-        return listed((self._maths.inline(name, sign, value) for name, value in pairs), most=60) or escape(
-            "any values"
+    def assignments(self, values: Mapping[Symbol | str, Any], sign: str = "=", initial: bool = False) -> Tex:
+        """With `initial`, a compartment's value is the one that it starts from."""
+        starts = {x.name for x in (self._system.counts or self._system).states} if initial else ()
+        parts = (
+            self._maths.inline(Symbol(str(name)), "(0)" * (str(name) in starts), sign, value)
+            for name, value in values.items()
         )
+        return listed(parts, most=60)

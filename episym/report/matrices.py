@@ -19,7 +19,7 @@ _MOST_COLUMNS = 10  # of amsmath's pmatrix
 
 def _entry_name(name: str, matrix: Matrix, i: int, j: int) -> str:
     return subscripted(
-        f"({name})" if "^" in name else name,
+        f"({name})" if "^" in name else name.partition("(")[0],
         f"{i + 1}{',' * (max(len(matrix.rows), len(matrix.columns)) > 9)}{j + 1}",
     )
 
@@ -76,7 +76,7 @@ def _whole(maths: Typesetter, name: str, matrix: Matrix, room: float) -> tuple[s
 
 
 def matrix_lines(maths: Typesetter, named: dict[str, Matrix]) -> list[str] | str:
-    """Lines to display, or the words that say why there are none. Matrices share a line where there is room."""
+    """Lines to display, or the words that say why there are none. Small matrices share a line."""
     room, named = (
         maths.room - 4,
         {maths.scope.matrix(name) if len(name) == 1 else name: matrix for name, matrix in named.items()},

@@ -130,7 +130,8 @@ class _Cell:
                 yield from map(_text, (result.method, result.reason))
             case Branch():
                 scope.enter(result.label, 2)
-                yield f"${equilibrium_latex(result.label)}$. {_text(result.description)} {_text(result.reason)}"
+                name = f"${equilibrium_latex(result.label)}$"
+                yield f"{name}. {_text(result.description)} {_text(result.reason)}"
                 yield from self.state(result.state, "endemic")
                 yield from self.rows([[result.root.polynomial, "= 0"]] if result.root else [])
                 yield from self.conditions("It exists when", result.exists)
@@ -171,7 +172,8 @@ class _Cell:
                 yield from self.quantities([("a", result.a), ("b", result.b)])
                 yield _text(result.reason)
             case Verdict():
-                yield f"**{result.status.replace('_', ' ').capitalize()}.** {_text(result.subject)} {_text(result.explanation)}"
+                status = result.status.replace("_", " ").capitalize()
+                yield f"**{status}.** {_text(result.subject)} {_text(result.explanation)}"
             case Mapping():  # sensitivity indices, thresholds or type reproduction numbers
                 items = [(Symbol(str(key)), result[key]) for key in list(result)[:_MOST]]
                 yield from self.rows(
@@ -192,4 +194,6 @@ def display_latex(result: Any, model: Derivation | None = None) -> str:
     Given the model, names follow its `latex:` entries. A model shows its equations and derives nothing.
     """
     model = result if isinstance(result, Derivation) else model
-    return "\n\n".join(filter(None, map(str.strip, _Cell(Scope(model and model.system)).show(result))))
+    return "\n\n".join(
+        filter(None, map(str.strip, _Cell(Scope(model.system if model else None)).show(result)))
+    )

@@ -22,10 +22,15 @@ _ENGLISH = re.compile(r"[aA]|an|as|at|be|by|if|in|is|it|no|of|on|or|so|to|[A-Z]?
 _AFTER_A_NAME = re.compile(r"\s*(?:$|[,.;)]|(?:has|have|is|are|and|or)\b)")
 # Where F, V and J are the matrices, even if the spec has a compartment V for the vaccinated.
 _MATRICES = re.compile(
-    r"F - V|F and V|F V|\(F\)|[FV](?= has (?:no|a) (?:negative|positive))|(?<=v )J|J(?= w)|(?<=determinant of )V"
+    r"F - V|F and V|F V|\(F\)|[FV](?= has (?:no|a) (?:negative|positive))|(?<=v )J|J(?= w)"
+    r"|(?<=determinant of )V"
     r"|(?<=left out of )V|V(?= is (?:not )?(?:a non-singular|an M-matrix|singular))"
 )
 _MATRIX = "_matrix_"
+# An argument about matrices in general, whose letters are its own and not the spec's.
+_GENERAL = re.compile(r"\[\[|Perron")
+_LETTER = r"[(|]?\b(?:Re [a-z]|[a-z][A-Z]|[A-Zb-z])\b(?:\^-1)?[)|]?"
+_OWN_LETTERS = re.compile(rf"(\[\[.*?\]\]|\(0, 1\]|{_LETTER}(?: ?(?:[-+=/]|[<>]=)? ?(?:{_LETTER}|0))*)")
 _GREEK_WORDS = {tex[1:] for tex in GREEK.values()}
 
 
@@ -44,6 +49,15 @@ def _multiplies(tokens: list[str], start: int, i: int) -> bool:
     )
 
 
+def _own_letters(formula: str) -> str:
+    if formula.startswith("[["):
+        rows = formula[2:-2].replace("], [", r" \\ ").replace(",", " &")
+        return rf"$\bigl(\begin{{smallmatrix}} {rows} \end{{smallmatrix}}\bigr)$"
+    for plain, tex in (("<=", r"\le"), (">=", r"\ge"), ("^-1", "^{-1}"), ("Re ", r"\operatorname{Re} ")):
+        formula = formula.replace(plain, tex)
+    return f"${formula}$"
+
+
 class Prose:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
@@ -56,6 +70,8 @@ class Prose:
             return scope.tex(Symbol(token))
         if re.fullmatch(r"E_\d+", token):
             return equilibrium_latex(token)
+        if re.fullmatch(r"[A-Za-z]_\d+", token):
+            return scope.tex(Symbol(token))
         return token if re.fullmatch("[FVKJtbvw]", token) else r"\mathcal{R}_{0}" if token == "R0" else None
 
     def _operand(self, token: str) -> str | None:
@@ -65,7 +81,8 @@ class Prose:
 
     def _formula(self, tokens: list[str], start: int) -> tuple[int, str]:
         """The longest well-formed formula from `start`: where it ends, and its LaTeX."""
-        end, best, parts, depth, wanted, i = start, "", [], 0, True, start
+        parts: list[str] = []
+        end, best, depth, wanted, i = start, "", 0, True, start
         while i < len(tokens):
             token, following = tokens[i], "".join(tokens[i + 1 : i + 2])
             i += 1
@@ -102,6 +119,9 @@ class Prose:
         return end, best
 
     def __call__(self, text: str | None) -> Tex:
+        if text and _GENERAL.search(text):
+            parts = _OWN_LETTERS.split(text)
+            return Tex("".join(_own_letters(part) if i % 2 else escape(part) for i, part in enumerate(parts)))
         tokens = _TOKEN.findall(_MATRICES.sub(lambda m: re.sub("([FVJ])", rf"\1{_MATRIX}", m[0]), text or ""))
         done, plain, i = [], "", 0
         while i < len(tokens):

@@ -60,18 +60,19 @@ class Scope:
         self._systems: dict[int, dict[Symbol, Entry]] = {}
         self._owners: dict[str, str] = {}  # the result that first used a stem, such as a_
         self._pinned: set[str] = set()
-        self._label, self._mark = "", "*"
+        self._label, self._mark, self._local = "", "*", False
 
-    def enter(self, label: str = "", branches: int = 1) -> None:
+    def enter(self, label: str = "", branches: int = 1, local: bool = False) -> None:
         """Start on one result, and forget the names of the last.
 
         `label` is an equilibrium's, such as "E_2", or the component whose threshold is studied. Up to
-        two `branches` are told apart by stars, and more by numbers.
+        two `branches` are told apart by stars, and more by numbers. A proof's `local` names, such as the
+        coefficients a_1 and a_2, are defined inside it, and the next proof may use them again.
         """
         index = int(label[2:]) if re.fullmatch(r"E_\d+", label) else None
-        self._label = label
+        self._label, self._local = label, local
         stars = index is not None and 0 < index <= branches <= 2
-        self._mark = "*" * index if stars else f"({index})" if index is not None else "*"
+        self._mark = "*" * (index or 1) if stars else f"({index})" if index is not None else "*"
         if label in self._entries:
             self._mark = r"\mathrm{c}"
         self.current, self._pinned = dict(self._lasting), set()
@@ -171,12 +172,20 @@ class Scope:
             else:
                 local = self._label if named.short is None and named.role != "total" else ""
                 key = (symbol, named.short, local, *uses.values())
-                if key not in self._entries:
+                if key not in self._entries and self._local and self._is_reusable(named):
+                    key = (*key, self._label)
+                    self._entries.setdefault(key, Entry(self.letter(symbol_latex(name)), None))
+                elif key not in self._entries:
                     self._entries[key] = Entry(self._fresh(named), None, role=named.role)
                 entry = self._entries[key]
             if entry.short is None:
                 entry.short, entry.uses, entry.meaning = named.short, uses, named.meaning
             self.current[symbol] = entry
+
+    def _is_reusable(self, named: Named) -> bool:
+        tex = symbol_latex(named.symbol.name)
+        numbered = named.role == "part" and re.fullmatch(r".+_\d+", named.symbol.name)
+        return bool(numbered) and ((tex,) in self._entries or self.symbols.is_free(tex))
 
     def _fresh(self, named: Named) -> str:
         name = named.symbol.name

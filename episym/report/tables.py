@@ -62,7 +62,7 @@ def tables(
         int((room + _PADDING) // (sum(natural) + _PADDING * len(kept) + _FOLD_GAP)), len(rows) // 7, 3
     )
     if folds > 1 and not any(row[0].startswith("\\") for row in cells):  # long and narrow: side by side
-        height, blank = -(-len(rows) // folds), [""] * len(kept)
+        height, blank = -(-len(rows) // folds), [Tex("")] * len(kept)
         body = [*cells[1:], *[blank] * folds]
         lines = [
             cells[0] * folds,

@@ -25,16 +25,16 @@ _CHARACTERS = {
     **{c: f"\\{c}" for c in "&%$#_{}"},
     **_table(
         "\\~^<>|`°€£¥§¶©®™•…†‡‰¡¿«»",
-        "backslash asciitilde asciicircum less greater bar asciigrave degree euro sterling yen section paragraph "
-        "copyright registered trademark bullet ellipsis dagger daggerdbl perthousand exclamdown questiondown "
-        "quotedblleft quotedblright",
+        "backslash asciitilde asciicircum less greater bar asciigrave degree euro sterling yen section "
+        "paragraph copyright registered trademark bullet ellipsis dagger daggerdbl perthousand exclamdown "
+        "questiondown quotedblleft quotedblright",
         r"\text%s{}",
     ),
     **_table("ßæÆœŒøØłŁıđĐðÐþÞŋŊ", "ss ae AE oe OE o O l L i dj DJ dh DH th TH ng NG", r"\%s{}"),
     **_table(
         "×·⋅±∓÷≤≥≠≈∼≡∝∞→←↔⇒⇔∂∑∏∫√∈∗∆∇ℛ",
-        "times cdot cdot pm mp div le ge ne approx sim equiv propto infty to leftarrow leftrightarrow Rightarrow "
-        "Leftrightarrow partial sum prod int surd in ast Delta nabla mathcal{R}",
+        "times cdot cdot pm mp div le ge ne approx sim equiv propto infty to leftarrow leftrightarrow "
+        "Rightarrow Leftrightarrow partial sum prod int surd in ast Delta nabla mathcal{R}",
         r"\ensuremath{\%s}",
     ),
     **{c: rf"\ensuremath{{{tex}}}" if tex[0] == "\\" else tex for c, tex in GREEK.items()},
@@ -59,7 +59,7 @@ def _character(char: str) -> str:
         return char
     if unicodedata.category(char) in ("Cc", "Cf", "Mn"):
         return ""
-    base, *marks = unicodedata.normalize("NFKD", char)
+    base, *marks = list(unicodedata.normalize("NFKD", char))
     if base == char:
         return rf"\allowbreak{{[}}U+{ord(char):04X}]"  # no font of pdflatex has it
     tex = _character(base)

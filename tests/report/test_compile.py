@@ -23,7 +23,7 @@ compartments:
   é: 0
 infected: [on, F]
 parameters:
-  Λ: {value: 3, unit: '$/%', description: '\textbf{x} LONG and more words than one line of a table could hold'}
+  Λ: {value: 3, unit: '$/%', description: '\textbf{x} LONG and more words than a line of a table can hold'}
   a: 0.3
   b: {value: 0.1, latex: "b'"}
   beta_1: 0.01

@@ -164,3 +164,10 @@ def test_results_display_in_a_notebook():
         shown = display_latex(result, model)
         assert shown and shown.count("$$") % 2 == 0
         assert not re.search(r"\\(label|ref|resizebox|begin\{equation|allowbreak)", shown)
+
+
+def test_a_general_argument_keeps_its_own_letters():
+    prose = Prose(Scope(episym.loads(SIR).system))
+    tex = prose("Write it as [[-D, -G], [C, M]], with P = C D^-1 G and a root with Re z >= 0.")
+    assert r"\begin{smallmatrix} -D & -G \\ C & M \end{smallmatrix}" in tex
+    assert r"with $P = C D^{-1} G$ and a root with $\operatorname{Re} z \ge 0$." in tex

@@ -134,10 +134,11 @@ class Canvas:
                 end = points[i] + 0.5 * side
                 for out in (1j, -1j, 1, -1, 1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j):
                     start = source.edge(_unit(out))
-                    reach = min(max(0.4 * abs(end - start), 7), 15)
+                    reach = min(max(0.4 * abs(end - start), 5), 15)
                     curve = Curve(start, end, (start + _unit(out) * reach, end + side * reach))
                     away = 1 - (_unit(out) / _unit(end - start)).real  # it sets out the wrong way
-                    options.append((abs(i - 40) / 8 + 2 * away, curve))
+                    behind = max(0.0, (side / _unit(end - start)).real)  # it must turn back to arrive
+                    options.append((abs(i - 40) / 8 + 2 * away + 8 * behind, curve))
         return self._best(options)
 
     def label(self, curve: Curve, size: complex) -> complex:
