@@ -25,7 +25,7 @@ from episym.results.equilibria import Branch
 _MAX_STATES = 80
 _MAX_FACES = 16
 _LONG_CHAIN = 9  # infected compartments in a cycle; from here exit rates stay as names
-_FACE_TERMS = 25_000
+_FACE_TERMS = 30_000
 _TERMS = 80_000
 _SECONDS = 15  # a backstop
 
@@ -164,7 +164,7 @@ class _Brancher:
         """With exit rates as sums, then as names, and last in terms of coupled forces of infection."""
         reason = ""
         for compact, coupled in [*((mode, False) for mode in self.modes), (self.modes[0], True)]:
-            share = Work(min(_FACE_TERMS, max(self.work.left, _FACE_TERMS // 10)))
+            share = Work(min(_FACE_TERMS, max(self.work.left, _FACE_TERMS // 5)))
             self.work.left -= share.left
             try:
                 return list(self._solved(self._algebra(compact), face, number, share, coupled))

@@ -19,6 +19,7 @@ SLOTS = tuple(Symbol(f"number {i:02}") for i in range(16))  # generators that st
 SCRATCH = Symbol("number to spare")
 _MAX_WRITTEN = 500  # terms
 _MAX_SUBSTITUTED = 80
+_RESERVE = 15_000  # of the budget, for writing
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ class Forms:
 
     def cost(self, ratio: Ratio) -> float:
         """About the number of symbols to write. A factor whose sign is not evident counts for more."""
-        self.work.spend(len(ratio))
+        self.work.spend(20 + 2 * len(ratio))
         return sum(self._factor_cost(f) + 0.3 * (abs(power) - 1) for f, power in ratio.factors()[1])
 
     def _factor_cost(self, factor: Ratio) -> float:
@@ -127,12 +128,21 @@ class Forms:
                 for (_, r), owed in zip(best, critical):
                     tried += [(self.cost(v) + extra, v) for extra, v in self._variants(r, threshold, owed)]
                 best = sorted(tried, key=lambda pair: pair[0])[: 3 if len(ratio) < 40 else 1]
-        if len(ratio) <= _MAX_SUBSTITUTED:
-            levels = [self.field.of(symbol) / value for symbol, value in self._levels.items()]
-            best += [
-                (c + self.cost(r * level) - self.cost(r), r * level) for c, r in best for level in levels
+        if self._is_affordable(ratio):
+            own = set(ratio.generators())
+            levels = [
+                self.field.of(s) / value
+                for s, value in self._levels.items()
+                if own.intersection(value.generators())
             ]
+            for cost, r in best[:2] if levels else ():
+                extra = cost - self.cost(r)
+                best += [(extra + self.cost(r * level), r * level) for level in levels]
         return min(best, key=lambda pair: pair[0])
+
+    def _is_affordable(self, ratio: Ratio) -> bool:
+        """Whether to try rewritings that only shorten a formula."""
+        return len(ratio) <= _MAX_SUBSTITUTED and self.work.left > _RESERVE
 
     def _variants(self, ratio: Ratio, threshold: Threshold, critical: bool) -> Iterator[tuple[float, Ratio]]:
         slot = self.field.of(threshold.slot)
@@ -140,7 +150,7 @@ class Forms:
             base = ratio / threshold.excess * (slot - self.field.one) if critical else ratio
             if critical:
                 yield 0, base
-            if len(ratio) <= _MAX_SUBSTITUTED:
+            if self._is_affordable(ratio):
                 yield 0.1, base * threshold.ratio / slot
                 yield 0.1, base / threshold.ratio * slot
                 for p in [p for p in threshold.solved if p in self.spread and p in ratio.generators()][:2]:
@@ -168,7 +178,7 @@ class Forms:
         """`symbols` has the name of each unknown."""
         if len(ratio) > _MAX_WRITTEN and sum(len(f) for f, _ in ratio.factors()[1]) > _MAX_WRITTEN:
             raise TooLarge("its formulas are too long to read")
-        self.work.spend(10 * len(ratio))
+        self.work.spend(25 * len(ratio))
         expr = self.writer(ratio) if ratio else S.Zero
         for threshold in self.thresholds:
             slot, parts = threshold.slot, Mul.make_args(expr)

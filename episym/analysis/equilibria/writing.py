@@ -1,6 +1,7 @@
 """One solved family as a Branch: each compartment in the shortest way that uses only earlier ones."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -125,8 +126,14 @@ class Family:
         """An unknown in the compartments and the user's definitions."""
         if x not in self.meanings or x in self.definitions:
             return self.definitions.get(x, x)
-        system, written = self.reduced.system, self.forms.write(self.meanings[x], {})
-        zeros = {y: S.Zero for y in self.reduced.states if y not in self.face}
+        system, zeros = self.reduced.system, self.reduced.zeros(self.face)
+        for (source, _), rate in self.reduced.links.items():  # as the user wrote it, if a flow has it
+            if source in self.face:
+                each = Add(*(term / source for term in Add.make_args(rate))).xreplace(zeros)
+                with suppress(NotDerived, KeyError):
+                    if self.forms.field.of(system.inline(each).xreplace(zeros)) == self.meanings[x]:
+                        return each
+        written = self.forms.write(self.meanings[x], {})
         totals = {system.inline(s).xreplace(zeros): s for s, e in system.definitions.items() if e.is_Add}
         return self.names.inline(written).xreplace({e: s for e, s in totals.items() if e.is_Add})
 
