@@ -72,6 +72,11 @@ def test_two_strains_exclude_each_other():
     assert not both.state and "competitive exclusion" in both.reason
 
 
+def test_a_state_that_does_not_exist_has_no_invasion_value():
+    (number,) = load("two_strains", beta1=0.05).equilibria.branches[0].invasion.values()
+    assert number.value is None and is_zero(number.short - Symbol("R0_2") / Symbol("R0_1"))
+
+
 def test_equal_strains_give_a_continuum():
     free, line = load("two_strains", beta2=0.5, gamma2=0.1).equilibria.points
     assert free.continuum is None and "I1 and I2" in line.continuum

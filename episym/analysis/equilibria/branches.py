@@ -214,6 +214,9 @@ class _Brancher:
                 plain = short is not None and size(short) <= size(routes) + 8
                 numbers[name] = family.quantity((short if plain else family.at_rest(routes, exits)) ** power)
                 self.checks.invasion(branch, family.names, name, numbers[name])
+                if any(condition.holds is False for condition in branch.exists):
+                    reason = "this equilibrium does not exist at the given values"
+                    numbers[name] = replace(numbers[name], value=None, reason=reason)
             except NotDerived as error:
                 numbers[name] = Quantity(reason=str(error))
                 continue
