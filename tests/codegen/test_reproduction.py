@@ -177,3 +177,28 @@ def test_a_large_model_is_compact(build, sir):
     assert m.r0() == pytest.approx(3)
     S, *_, R = m.simulate([0, 200])[-1]
     assert np.log(S / 990) == pytest.approx(-3 * R / 1000)  # the final size is the same with stages
+
+
+def test_no_cycle_gives_zero(module):
+    m = module("""
+compartments: {S: 1, I: 1, J: 0}
+infected: [I, J]
+flows: [{from: S, to: J, rate: S*I}, {from: [I, J], to: S, per_capita: 1}]
+""")
+    assert (m.r0(), m.components()) == (0, {})
+
+
+def test_stability_that_only_numbers_can_tell(module):
+    m = module("""
+compartments: {A: 1, B: 1, C: 1, S: 1, I: 1}
+infected: [I]
+parameters: {b: 0.5, beta: 1}
+flows:
+  - {to: A, rate: 1 + b*S}
+  - {from: A, to: B, per_capita: 1}
+  - {from: B, to: C, per_capita: 1}
+  - {from: C, to: S, per_capita: 1}
+  - {from: S, to: I, rate: beta*S*I}
+  - {from: [S, I], per_capita: 1}
+""")
+    assert m.r0({"b": [0.5, 0.9, 1.1]}) == pytest.approx([2, 10, np.nan], nan_ok=True)  # beta / (1 - b)

@@ -107,9 +107,11 @@ def test_starts_at_a_stiff_equilibrium(build):
 
 def test_banded_form_agrees(build, bundled, monkeypatch):
     model, times = bundled("malaria_typhoid"), [0, 10, 100]
-    expected = build(model).simulate(times)
+    small = build(model)
+    expected = small.simulate(times)
     monkeypatch.setattr(python, "_MAX_STATES", 0)
     monkeypatch.setattr(python, "_MAX_DENSE", 0)
     m = build(model)
     monkeypatch.setattr(m, "_solve_with_care", None)  # the banded solve itself must succeed
     assert m.simulate(times) == pytest.approx(expected, rel=1e-5, abs=1e-7)
+    assert m.jacobian(0, expected[1]) == pytest.approx(small.jacobian(0, expected[1]), rel=1e-10, abs=1e-14)
