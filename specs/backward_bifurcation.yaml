@@ -11,9 +11,9 @@ time_unit: year
 horizon: 400
 
 compartments:
-  S: {initial: 700, description: susceptible}
-  E: {initial: 270, description: latently infected}
-  I: {initial: 30, description: with active disease}
+  S: {initial: 320, description: susceptible}
+  E: {initial: 600, description: latently infected}
+  I: {initial: 80, description: with active disease}
 infected: [E, I]
 
 parameters:

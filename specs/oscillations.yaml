@@ -11,15 +11,15 @@ time_unit: year
 horizon: 100
 
 compartments:
-  S: {initial: 1.5, description: healthy foxes per square km}
-  E: {initial: 0.03, description: incubating}
-  I: {initial: 0.005, description: rabid}
+  S: {initial: 1.1, description: healthy foxes per square km}
+  E: {initial: 0.035, description: incubating}
+  I: {initial: 0.006, description: rabid}
 infected: [E, I]
 
 parameters:
   r: {value: 0.5, range: [0.3, 0.8], unit: 1/year, description: growth rate at low density}
   mu: {value: 0.5, range: [0.3, 0.8], unit: 1/year, description: death rate at low density}
-  K: {value: 14, range: [0.5, 20], description: carrying capacity}
+  K: {value: 10, range: [0.5, 20], description: carrying capacity}
   beta: {value: 80, range: [40, 120], description: transmission rate}
   sigma: {value: 13, range: [8, 18], unit: 1/year, description: rate of becoming rabid}
   alpha: {value: 73, range: [50, 100], unit: 1/year, description: death rate from rabies}

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from sympy import Add, Expr, Mul, Pow, S, Symbol
 
+from episym.algebra.budget import TooLarge
 from episym.algebra.point import NoValue
 from episym.analysis.checking import Sample, agree, verify
 from episym.analysis.names import Names
@@ -20,7 +21,7 @@ from episym.analysis.stability.facts import stated
 from episym.analysis.stability.site import Site
 from episym.errors import NotDerived
 from episym.notation.text import listed
-from episym.results.base import Quantity
+from episym.results.base import Proof, Quantity
 from episym.results.stability import Bifurcation
 from episym.results.threshold import Component
 
@@ -49,7 +50,8 @@ def _choices(site: Site, component: Component) -> Iterator[Choice]:
     elsewhere |= parameters(*(site.state[x] for x in system.states))
     moves = parameters(*(entry for cell, entry in V.items() if members.issuperset(cell)))
     terms = (term for cell in own for term in Add.make_args(F[cell]))
-    scales = parameters(*(f for term in terms for f in Mul.make_args(term) if f.is_Symbol))
+    factors = (factor.as_base_exp() for term in terms for factor in Mul.make_args(term))
+    scales = parameters(*(base for base, power in factors if base.is_Symbol and power.is_positive))
     number = S.One if component.short is None else component.short**component.power
     squared = {power.base for power in number.atoms(Pow) if power.exp.is_Integer and power.exp > 1}
 
@@ -103,7 +105,9 @@ def bifurcation(site: Site, component: Component) -> Bifurcation:
             lacking.append(str(error))
     result = _from_numbers(site, replace(result, parameter=choice.parameter), numbers, lacking)
     try:
-        return _with_formulas(site, result, choice, numbers) if small else result
+        if small:
+            return _with_formulas(site, result, choice, numbers)
+        raise TooLarge(f"the model has more than {_MAX_SYMBOLIC} compartments")
     except Continuum:
         return _closed(site, result)
     except NotDerived as error:
@@ -134,9 +138,8 @@ def _from_numbers(
     invaded = f"There {listed(above)} > 1, so the nearby equilibria can be invaded in any case."
     notes = [invaded] if above else []
     if numbers.b < 0:
-        notes.append(
-            f"{result.component} falls as {result.parameter} rises, so b < 0; the sign of a still decides."
-        )
+        falling = f"{result.component} falls as {result.parameter} rises"
+        notes.append(f"{falling}, so b < 0; the sign of a still decides.")
     negative = [x for x, entry in numbers.right.items() if entry < 0 and site.state[x] == 0]
     reason = None if a else "a = 0, so terms of higher order decide"
     if negative:
@@ -225,9 +228,7 @@ def _with_formulas(site: Site, result: Bifurcation, choice: Choice, numbers: Num
         a=quantity(found.a, result.a),
         b=quantity(found.b, result.b),
     )
-    with suppress(NotDerived):
-        return _with_proof(found, names, result, formulas[found.a])
-    return result
+    return _with_proof(found, names, result, formulas[found.a])
 
 
 def _valued(found: Coefficients, formulas: Mapping[Expr, Expr | None], numbers: Numbers | None) -> Names:
@@ -244,13 +245,16 @@ def _with_proof(found: Coefficients, names: Names, result: Bifurcation, short: E
     a = names.fresh("a", "a_c")
     found.names.add(a, None, "the coefficient a")
     names.add(a, short, "the coefficient a", value=result.a.value)
-    side, proof, facts = found.sign(a, short)
-    condition = names.condition(a, ">", 0)
-    if side is None and (sides := found.backward()):
-        left, right, facts = sides
-        swap = right.is_Symbol and not left.is_Symbol
-        condition = names.condition(right, "<", left) if swap else names.condition(left, ">", right)
-        proof = found.equivalence(condition, left, right)
+    condition, facts = names.condition(a, ">", 0), []
+    side, proof = None, Proof("undecided", reason="the sign of a is not known for all parameters")
+    with suppress(NotDerived):
+        if signed := found.sign(a, short):
+            side, proof, facts = signed
+        elif sides := found.backward():
+            left, right, facts = sides
+            swap = right.is_Symbol and not left.is_Symbol
+            condition = names.condition(right, "<", left) if swap else names.condition(left, ">", right)
+            proof = found.equivalence(condition, left, right)
     used = (fact.condition for fact in found.prover.given if fact in facts and fact.condition)
     assuming = tuple({stated(c): c for c in (*found.site.exists, *found.site.chosen, *used)}.values())
     if result.a.value is None:
@@ -258,9 +262,9 @@ def _with_proof(found: Coefficients, names: Names, result: Bifurcation, short: E
     result = replace(result, backward_when=replace(condition, proof=proof), assuming=assuming)
     if not side:
         return result
-    direction = "backward" if side > 0 else "forward"
+    direction: Literal["forward", "backward"] = "backward" if side > 0 else "forward"
     if result.direction == direction or (
         result.a.value is None and all(c.holds is not False for c in assuming)
     ):
-        return replace(result, direction="backward" if side > 0 else "forward", always=True)
+        return replace(result, direction=direction, always=True)
     return result

@@ -88,12 +88,14 @@ class Coefficients:
             *(self.v[x] * self.w[y] * by_star(self.entries[x, y]).get(self.star, 0) for x, y in cells)
         )
         self.closed: dict[Symbol, Ratio] = {}
+        self.outside: dict[Symbol, Ratio] = {}
         self.prover = self._prover()
         self.write = Writer(
             self.prover.field, {s: e for s, e in model.sums.items() if s in self.prover.field.index}
         )
-        with suppress(NotDerived):
-            self._solve()
+        for stage in (self._solve_outside, self._solve_cycle):
+            with suppress(NotDerived), self.prover.limited(_MAX_TERMS):
+                stage()
 
     def _shifted(self, expr: Expr) -> Expr:
         return written_out(expr, self._moving).xreplace({self.choice.parameter: self.star})
@@ -126,27 +128,32 @@ class Coefficients:
         stated = [fact for fact in stated if fact.expr != 0]
         return Prover(self.names, targets, unknowns, equations, [*given, *stated], stated=stated)
 
-    def _solve(self) -> None:
-        """Fills `closed` as far as the budget goes. What lies outside the cycle is in the symbols for it."""
-        prover, (block, _, source, target) = self.prover, vars(self.choice).values()
-        sides = ((self.entries, self.w, source, target), (self.transposed, self.v, target, source))
-        self.outside: dict[Symbol, Ratio] = {}
-        with prover.limited(_MAX_TERMS):
-            for entries, symbols, unit, dropped in sides:
-                rows, columns = ([x for x in block if x != y] for y in (dropped, unit))
-                found = _null(entries, prover, rows, columns, {unit: prover.field.one})
-                self.closed |= {symbols[x]: entry for x, entry in found.items()}
-            residual = self.substituted(prover.of(prover.equations[block.index(target)].expr), self.closed)
-            slopes = [f for f, e in residual.factors()[1] if e > 0 and self.star in f.generators()]
-            if len(slopes) == 1 and slopes[0].degree(self.star) == 1 and self.star not in prover.in_atoms:
-                rest, slope = slopes[0].coefficients(self.star)
-                self.closed[self.star] = -rest / slope
-                prover.solution = {symbol: prover.plain(ratio) for symbol, ratio in self.closed.items()}
-            for entries, symbols, _, _ in sides:
-                known = {x: prover.of(symbols[x]) for x in block}
-                for part in _fed(entries, self.site.model.states, block):
-                    known |= (found := _null(entries, prover, part, part, known))
-                    self.outside |= {symbols[x]: entry for x, entry in found.items()}
+    def _solve_outside(self) -> None:
+        """The entries that lie outside the cycle, in the symbols for those on it."""
+        prover, block = self.prover, self.choice.block
+        for entries, symbols in ((self.entries, self.w), (self.transposed, self.v)):
+            known = {x: prover.of(symbols[x]) for x in block}
+            for part in _fed(entries, self.site.model.states, block):
+                known |= (found := _null(entries, prover, part, part, known))
+                self.outside |= {symbols[x]: entry for x, entry in found.items()}
+
+    def _solve_cycle(self) -> None:
+        """All rows but one give a null vector, and the last one gives the critical value."""
+        prover, choice = self.prover, self.choice
+        for entries, symbols, unit, dropped in (
+            (self.entries, self.w, choice.source, choice.target),
+            (self.transposed, self.v, choice.target, choice.source),
+        ):
+            rows, columns = ([x for x in choice.block if x != y] for y in (dropped, unit))
+            found = _null(entries, prover, rows, columns, {unit: prover.field.one})
+            self.closed |= {symbols[x]: entry for x, entry in found.items()}
+        last = prover.equations[choice.block.index(choice.target)].expr
+        residual = self.substituted(prover.of(last), self.closed)
+        slopes = [f for f, power in residual.factors()[1] if power > 0 and self.star in f.generators()]
+        if len(slopes) == 1 and slopes[0].degree(self.star) == 1 and self.star not in prover.in_atoms:
+            rest, slope = slopes[0].coefficients(self.star)
+            self.closed[self.star] = -rest / slope
+            prover.solution = {symbol: prover.plain(ratio) for symbol, ratio in self.closed.items()}
 
     @staticmethod
     def substituted(ratio: Ratio, values: Mapping[Symbol, Ratio]) -> Ratio:
@@ -188,7 +195,7 @@ class Coefficients:
             expr = min(expr, Writer(field)(field.of(expr)), key=size)
         return expr if size(expr) <= _MAX_SIZE else found
 
-    def sign(self, a: Expr, short: Expr | None) -> tuple[int | None, Proof, list[Fact]]:
+    def sign(self, a: Expr, short: Expr | None) -> tuple[int, Proof, list[Fact]] | None:
         """The sign of `a` for all parameters if it has one, the proof for a > 0, and the facts it needs."""
         prover, inside = self.prover, self._inside(self.a)
         if not inside:
@@ -206,9 +213,7 @@ class Coefficients:
                 proofs.append((side, Proof("proved" if side > 0 else "false", steps), certificate.facts))
                 if len(steps) <= 4:
                     break
-        if proofs:
-            return min(proofs, key=lambda found: len(found[1].steps))
-        return None, Proof("undecided", reason="the sign of a is not known for all parameters"), []
+        return min(proofs, key=lambda found: len(found[1].steps), default=None)
 
     def _opening(self, inside: Ratio, a: Expr) -> tuple[Step, ...]:
         if len(inside) > _MAX_WRITTEN:

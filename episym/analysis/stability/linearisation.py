@@ -29,7 +29,7 @@ class Linearisation:
         reduced, infected = Reduced(context), set(self.system.infected)
         self.all_states = reduced.states
         readers = Counter(x for flow in self.system.flows for x in flow.rate.free_symbols)
-        order = sorted(reduced.states[::-1], key=lambda x: (x in infected, readers[x]))
+        order = sorted(reduced.states, key=lambda x: (x in infected, readers[x], -context.numeric.index[x]))
         self.laws = echelon([*reduced.laws, *further], order)  # by the variable that each removes
         self.states = tuple(x for x in reduced.states if x not in self.laws)
         self.order, self._further = order, further

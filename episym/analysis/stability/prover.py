@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from sympy import Expr, S, Symbol, exp, expand_power_exp
+from sympy import Expr, Piecewise, S, Symbol, exp, expand_power_exp
 
 from episym.algebra.chart import Chart, Fuel, Move, Used, closure, in_sums
 from episym.algebra.field import Field, Ratio
@@ -82,7 +82,7 @@ class Prover:
         self.unsigned = {
             g
             for g in generators
-            if (g in self.defined or not g.is_Symbol) and sign(names.inline(g), names.system.bounds) != 1
+            if (g in self.defined or not g.is_Symbol) and not self._positive(names.inline(g))
         }
         self.unsigned -= {self.lower(fact.expr) for fact in stated}
         self.unsigned -= {symbol for symbol in self.defined if names.named[symbol].role == "disease_free"}
@@ -90,6 +90,11 @@ class Prover:
         self.fuel = Fuel(_FUEL)
         self._bare = Chart(self.field, self.unsigned, self.slacks, partial(self._cost, False), self.fuel)
         self._charts: dict[tuple, tuple[list[Chart], Iterator[Chart]]] = {}
+
+    def _positive(self, expr: Expr) -> bool:
+        if isinstance(expr, Piecewise):
+            return all(self._positive(value) for value, _ in expr.args)
+        return sign(expr, self.names.system.bounds) == 1
 
     def _is_kept(self, symbol: Symbol) -> bool:
         role = self.names.named[symbol].role

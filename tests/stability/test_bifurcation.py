@@ -1,0 +1,130 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+from scipy.optimize import fsolve
+from sympy import Symbol, cancel, symbols
+
+import episym
+from episym.results.base import written_out
+
+
+def formula(quantity):
+    return written_out(quantity.short, quantity.where)
+
+
+def branch_slope(model, found):
+    """d(parameter)/d(size) along the endemic branch, by continuation from the disease-free state."""
+    system, numeric = model.system, model.context.numeric
+    free = np.array([q.value or 0 for q in model.disease_free.state.values()])
+    p = np.array([float(system.values[q]) for q in system.parameters])
+    place, laws = system.parameters.index(found.parameter), model.structure.laws
+    unit = numeric.index[next(x for x, q in found.right.items() if q.value == 1 and x in system.infected)]
+    moving = [
+        i for x, i in numeric.index.items() if x in found.right or any(x in law.weights for law in laws)
+    ]
+    weights = np.array([[float(law.weights.get(x, 0)) for x in system.states] for law in laws]).reshape(
+        -1, len(free)
+    )
+    size = 1e-6 * min(free[free > 0], default=1) / max(abs(q.value) for q in found.right.values())
+
+    def residual(unknown):
+        step, p[place] = np.zeros(len(free)), found.critical.value * (1 + unknown[-1])
+        step[moving] = unknown[:-1]
+        change = numeric.rhs(free + size * step, p) / size + weights.T @ weights @ step
+        return [*change[moving], step[unit] - 1]
+
+    start = [found.right[x].value if x in found.right else 0 for x in np.array(system.states)[moving]]
+    return fsolve(residual, [*start, 0], xtol=1e-12, full_output=True)[0][-1] * found.critical.value / size
+
+
+def test_a_and_b_give_the_slope_of_the_branch(literature, literature_name):
+    """On the centre manifold, 0 = a c^2 / 2 + b c (parameter - critical)."""
+    model = literature(literature_name)
+    for found in model.bifurcations:
+        assert found.a.short is not None and found.b.short is not None
+        assert sum(q.value * found.left[x].value for x, q in found.right.items() if x in found.left) > 0
+        assert branch_slope(model, found) == pytest.approx(-found.a.value / (2 * found.b.value), rel=5e-3)
+        backward = literature_name in ("leaky_vaccine", "limited_treatment")
+        assert (found.direction, found.always) == (("backward", False) if backward else ("forward", True))
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3, 9, 11])
+def test_the_slope_on_random_models(random_model, seed):
+    model = random_model(seed)
+    (found,) = model.bifurcations
+    assert branch_slope(model, found) == pytest.approx(-found.a.value / (2 * found.b.value), rel=5e-3)
+    assert found.backward_when.holds == (found.a.value > 0)
+
+
+def test_sir_by_hand(literature):
+    (found,) = literature("sir").bifurcations
+    L, mu, g = symbols("L mu g")
+    assert found.parameter == Symbol("beta")
+    assert cancel(formula(found.critical) - mu * (g + mu) / L) == 0
+    assert cancel(formula(found.a) + 2 * (g + mu) ** 2 / L) == 0
+    assert cancel(formula(found.b) - L / mu) == 0
+    assert found.backward_when.proof.status == "false" and found.backward_when.proof.steps
+
+
+def test_limited_treatment_is_backward_when_it_saturates_early(literature):
+    """By hand, a = 2 (r a - beta^2 S / mu) with beta S = g + mu + r."""
+    when = literature("limited_treatment").bifurcations[0].backward_when
+    L, mu, g, r = symbols("L mu g r")
+    assert (when.left.short, when.relation, when.proof.status) == (Symbol("a"), ">", "threshold")
+    assert cancel(formula(when.right) - (g + mu + r) ** 2 / (r * L)) == 0
+
+
+def test_b_follows_the_disease_free_state():
+    model = episym.loads("""
+compartments: {S: 10, I: 1}
+infected: [I]
+parameters: {c: 0.5, mu: 0.1}
+equations: {S: c - c*S*I - mu*S, I: c*S*I - I}
+""")
+    (found,) = model.bifurcations
+    assert found.parameter == Symbol("c")  # the growth rate is c^2 / mu - 1
+    assert found.b.value == pytest.approx(2 * 0.1**0.5 / 0.1)
+
+
+def test_a_closed_epidemic_has_no_bifurcation(bundled):
+    (found,) = bundled("sir").bifurcations
+    assert (found.a.value, found.direction) == (0, None)
+    assert "continuum" in found.reason
+
+
+def test_each_cycle_has_its_own_and_notes_the_others(bundled):
+    found = {b.component: b for b in bundled("hiv_mpox").bifurcations}
+    assert found["R0h"].critical.value == pytest.approx(
+        float(bundled("hiv_mpox").system.values[Symbol("beta_h")]) / 2.406161
+    )
+    assert "R0n" in found["R0h"].notes[0]
+    assert all(b.always and b.direction == "forward" for b in found.values())
+
+
+def test_the_vaccination_paper_is_backward(bundled):
+    (found,) = bundled("toxoplasmosis_vaccination").bifurcations
+    assert (found.direction, found.backward_when.holds) == ("backward", True)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "direction", "persists"),
+    [(None, "backward", True), ("few_cases", "backward", False), ("little_reinfection", "forward", False)],
+)
+def test_reinfection_sustains_the_disease_below_threshold(bundled, scenario, direction, persists):
+    model = bundled("backward_bifurcation", scenario)
+    assert model.r0.value == pytest.approx(0.8)
+    assert model.bifurcations[0].direction == direction
+    p = float(model.system.values[Symbol("p")])
+
+    def rhs(_, y):
+        S, E, I = y
+        new, again = 0.00208 * S * I, p * 0.00208 * E * I
+        return [20 - new + 0.5 * I - 0.02 * S, new - again - 0.025 * E, again + 0.005 * E - 0.52 * I]
+
+    start = [float(value) for value in model.system.initial.values()]
+    end = solve_ivp(rhs, (0, 5000), start, "LSODA", rtol=1e-9, atol=1e-12).y[:, -1]
+    assert end[2] > 10 if persists else end[2] < 1e-3
+    if persists:  # the theorem's branch is the one that trajectories reach
+        assert model.stability[1].stable and model.stability[1].status == "proved"
+        (stable,) = (e for e in model.equilibria.points if e.kind == "endemic" and e.stable)
+        assert [q.value for q in stable.state.values()] == pytest.approx(end, rel=1e-5)

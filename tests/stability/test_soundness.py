@@ -1,0 +1,123 @@
+"""Whatever is called proved must agree with eigenvalues that are computed from the flows alone."""
+
+import numpy as np
+import pytest
+from scipy.linalg import null_space
+from scipy.optimize import root
+from sympy import Symbol
+
+from episym.algebra.point import NoValue, Point
+
+
+def rest_points(model, p, rng):
+    """Equilibria by Newton's method from scattered starts, each with its largest growth rate."""
+    numeric, laws = model.context.numeric, model.structure.laws
+    index, n = numeric.index, len(numeric.index)
+    weights = np.array([[float(law.weights.get(x, 0)) for x in index] for law in laws]).reshape(-1, n)
+    inside = null_space(weights) if laws else np.eye(n)
+    totals, found = weights @ np.full(n, 10.0), []
+    healthy = np.array([x not in model.system.infected for x in index], float)
+    for mask in (healthy, healthy, *[np.ones(n)] * 4):
+
+        def residual(y):
+            return np.concatenate([inside.T @ numeric.rhs(y, p), weights @ y - totals])
+
+        with np.errstate(all="ignore"):
+            y = root(residual, mask * np.exp(rng.normal(1.5, 2, n)), tol=1e-13).x
+        y[abs(y) < 1e-11] = 0
+        settled = abs(residual(y)).max() < 1e-11 and y.min() >= 0 and y[0] > 1e-6 and y.max() < 1e6
+        if settled and not any(np.allclose(y, other) for other, _ in found):
+            eigenvalues = np.linalg.eigvals(inside.T @ numeric.jacobian(y, p) @ inside)
+            found.append((y, eigenvalues.real.max()))
+    return found
+
+
+def margin(condition, values, system):
+    """Positive when the condition holds at these parameters and coordinates."""
+    known = {**system.definitions, **values}
+    for named in (*condition.left.where, *condition.right.where):
+        if named.role in ("endemic", "disease_free"):
+            known[named.symbol] = named.of if named.role == "endemic" else named.short
+        else:
+            known[named.symbol] = named.value if named.role == "total" else named.short
+    difference = Point(known)(condition.left.short - condition.right.short)
+    return difference if ">" in condition.relation else -difference
+
+
+def disagreements(model, draws):
+    """What the theorems get wrong, and how many of their claims were put to the test."""
+    system, rng, wrong, tested = model.system, np.random.default_rng(7), [], 0
+    supports = {frozenset(b.support): b.label for b in model.equilibria.branches} | {frozenset(): "E_0"}
+    theorems = {s.label: s for s in model.stability}
+    for _ in range(draws):
+        p = np.array([float(system.values[q]) for q in system.parameters])
+        p *= np.exp(rng.normal(0, 1.0, len(p)))
+        if any(not low < p[system.parameters.index(q)] < high for q, (low, high) in system.bounds.items()):
+            continue
+        for y, growth in rest_points(model, p, rng):
+            values = dict(zip((*system.parameters, *system.states), (*p, *y)))
+            theorem = theorems.get(supports.get(frozenset(x for x in system.infected if values[x] > 0)))
+            if theorem is None or abs(growth) < 1e-7 or 0 < y[y > 0].min() < 1e-6:
+                continue
+            try:
+                if not all(margin(c, values, system) > 0 for c in theorem.assuming):
+                    continue
+                holds = all(margin(c, values, system) > 0 for c in theorem.stable_when)
+                claims = [growth < 0] if holds and theorem.status == "proved" else []
+                claims += [growth > 0] if not holds and theorem.sharp else []
+                for c in (c for factor in theorem.factors for c in factor.conditions):
+                    if c.proof.status == "proved" and holds:
+                        claims.append(margin(c, values, system) > 0)
+                    elif c.proof.status == "threshold":
+                        claims.append(
+                            margin(c, values, system) * margin(c.proof.equivalent, values, system) > 0
+                        )
+            except NoValue:
+                continue
+            tested += len(claims)
+            wrong += [] if all(claims) else [(theorem.label, claims, values)]
+    return wrong, tested
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_theorems_hold_on_random_models(random_model, seed):
+    wrong, tested = disagreements(random_model(seed), draws=12)
+    assert not wrong
+    assert tested > 10
+
+
+def test_theorems_hold_on_published_kinds_of_model(literature, literature_name):
+    wrong, tested = disagreements(literature(literature_name), draws=8)
+    assert not wrong
+    assert tested
+
+
+def test_each_certificate_is_an_identity(literature, literature_name):
+    """A reader who makes the stated substitutions in the left side gets the right side."""
+    model, rng, checked = literature(literature_name), np.random.default_rng(3), 0
+    for theorem in model.stability:
+        for condition in (c for factor in theorem.factors for c in factor.conditions):
+            steps = [step for step in condition.proof.steps if step.left is not None]
+            texts = " ".join(step.text for step in condition.proof.steps)
+            if (
+                not steps
+                or "Every term here" not in steps[-1].text
+                or "same subs" in texts
+                or "replace" in texts
+            ):
+                continue
+            steps = [*theorem.relations, *steps] if "relations above" in texts else steps
+            known = {n.symbol: n.short for step in steps for n in step.where if n.short is not None}
+            known |= {step.left: step.right for step in steps[:-1]}
+            sides = (*known.values(), steps[-1].left, steps[-1].right)
+            free = {s for side in sides for s in side.free_symbols} - known.keys()
+            point = Point({s: rng.uniform(0.2, 0.8) for s in sorted(free, key=str)} | known)
+            assert point(steps[-1].left) == pytest.approx(point(steps[-1].right))
+            checked += 1
+    assert checked or all(theorem.factors for theorem in model.stability)
+
+
+def test_an_undeclared_bound_is_assumed_the_right_way_round(literature):
+    for theorem in literature("seair").stability:
+        (bound,) = (c for c in theorem.assuming if c.left.short == Symbol("p"))
+        assert (bound.relation, bound.right.short, bound.holds) == ("<", 1, True)
