@@ -19,7 +19,7 @@ infected: [E, I]
 parameters:
   r: {value: 0.5, range: [0.3, 0.8], unit: 1/year, description: growth rate at low density}
   mu: {value: 0.5, range: [0.3, 0.8], unit: 1/year, description: death rate at low density}
-  K: {value: 10, range: [0.5, 20], description: carrying capacity}
+  K: {value: 11, range: [0.5, 20], description: carrying capacity}
   beta: {value: 80, range: [40, 120], description: transmission rate}
   sigma: {value: 13, range: [8, 18], unit: 1/year, description: rate of becoming rabid}
   alpha: {value: 73, range: [50, 100], unit: 1/year, description: death rate from rabies}

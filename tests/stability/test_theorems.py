@@ -4,8 +4,10 @@ from scipy.integrate import solve_ivp
 from sympy import Rational, Symbol, cancel, symbols
 
 import episym
+from episym.analysis.stability import stability
 from episym.notation.text import to_text
 from episym.results.base import written_out
+from episym.results.equilibria import Equilibria
 
 
 def said(conditions):
@@ -210,10 +212,10 @@ flows:
   - {{to: S, rate: mu}}
   - {{from: S, to: E, rate: beta*S*I}}
   - {{from: E, to: I, per_capita: sigma}}
-  - {{from: I, per_capita: gamma}}
+  - {{from: I, per_capita: gamma, from_stage: last}}
   - {{from: [S, E, I], per_capita: mu}}
 """)
-    free = model.stability[0]
+    (free,) = stability(model.context, Equilibria())
     chain = max(free.factors, key=lambda f: f.degree)
     assert (chain.degree, chain.polynomial, free.status, free.stable) == (2 * stages, None, "proved", stable)
     assert said(free.stable_when) == ["R0 < 1"]

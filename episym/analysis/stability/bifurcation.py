@@ -17,7 +17,7 @@ from episym.analysis.checking import Sample, agree, verify
 from episym.analysis.names import Names
 from episym.analysis.stability.centre import Centre, Choice, Continuum, Numbers
 from episym.analysis.stability.coefficients import Coefficients
-from episym.analysis.stability.facts import stated
+from episym.analysis.stability.facts import Fact, stated
 from episym.analysis.stability.site import Site
 from episym.errors import NotDerived
 from episym.notation.text import listed
@@ -143,7 +143,7 @@ def _from_numbers(
     negative = [x for x, entry in numbers.right.items() if entry < 0 and site.state[x] == 0]
     reason = None if a else "a = 0, so terms of higher order decide"
     if negative:
-        reason = f"the branch that crosses there has negative {listed(negative)}, so it is not a state of the model"
+        reason = f"the crossing branch has negative {listed(negative)}, so it is not feasible"
     return replace(
         result,
         critical=quantity(numbers.critical),
@@ -245,8 +245,9 @@ def _with_proof(found: Coefficients, names: Names, result: Bifurcation, short: E
     a = names.fresh("a", "a_c")
     found.names.add(a, None, "the coefficient a")
     names.add(a, short, "the coefficient a", value=result.a.value)
-    condition, facts = names.condition(a, ">", 0), []
-    side, proof = None, Proof("undecided", reason="the sign of a is not known for all parameters")
+    facts: list[Fact] = []
+    condition = names.condition(a, ">", 0)
+    side, proof = None, Proof("undecided", reason=f"the sign of {a} is not known for all parameters")
     with suppress(NotDerived):
         if signed := found.sign(a, short):
             side, proof, facts = signed
@@ -254,7 +255,7 @@ def _with_proof(found: Coefficients, names: Names, result: Bifurcation, short: E
             left, right, facts = sides
             swap = right.is_Symbol and not left.is_Symbol
             condition = names.condition(right, "<", left) if swap else names.condition(left, ">", right)
-            proof = found.equivalence(condition, left, right)
+            proof = found.equivalence(a, condition, left, right)
     used = (fact.condition for fact in found.prover.given if fact in facts and fact.condition)
     assuming = tuple({stated(c): c for c in (*found.site.exists, *found.site.chosen, *used)}.values())
     if result.a.value is None:

@@ -199,7 +199,7 @@ class Coefficients:
         """The sign of `a` for all parameters if it has one, the proof for a > 0, and the facts it needs."""
         prover, inside = self.prover, self._inside(self.a)
         if not inside:
-            return 0, Proof("false", (Step("The coefficient a is 0 for all parameters."),)), []
+            return 0, Proof("false", (Step(f"The coefficient {a} is 0 for all parameters."),)), []
         forms = [(inside, self._opening(inside, a))]
         if short is not None and prover.unknowns.isdisjoint(short.free_symbols - {self.star}):
             forms.insert(0, (prover.of(short), ()))
@@ -207,7 +207,7 @@ class Coefficients:
         for (ratio, opening), side in product(forms, (-1, 1)):
             if (certificate := prover.prove([ratio if side > 0 else -ratio])) is not None:
                 ending = Step(
-                    f"So a is {'positive' if side > 0 else 'negative'} for all admissible parameters."
+                    f"So {a} is {'positive' if side > 0 else 'negative'} for all admissible parameters."
                 )
                 steps = (*opening, *certificate_steps(prover, certificate, side * a), ending)
                 proofs.append((side, Proof("proved" if side > 0 else "false", steps), certificate.facts))
@@ -268,12 +268,10 @@ class Coefficients:
         gains, losses = (write(side).xreplace(back) if side else S.Zero for side in by_sign(core))
         return gains, losses, facts
 
-    def equivalence(self, condition: Condition, left: Expr, right: Expr) -> Proof:
+    def equivalence(self, a: Expr, condition: Condition, left: Expr, right: Expr) -> Proof:
         """Whether left > right can hold, with an example."""
         if not (example := refute(self.prover, right, left)):
-            reason = (
-                "it is equivalent to a > 0, but no example was found and it was not shown to be impossible"
-            )
+            reason = f"it is equivalent to {a} > 0, but neither an example nor a disproof was found"
             return Proof("undecided", reason=reason)
         values = ", ".join(
             f"{p} = {to_text(v)}"
@@ -281,7 +279,7 @@ class Coefficients:
             if p in self.names.system.parameters or p in self.names.totals
         )
         steps = (
-            "The other factors of a have known signs, so a > 0 exactly when this holds.",
+            f"The other factors of {a} have known signs, so {a} > 0 exactly when this holds.",
             f"It does hold at {values}.",
         )
         return Proof("threshold", tuple(map(Step, steps)), condition)

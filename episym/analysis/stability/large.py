@@ -51,7 +51,7 @@ def by_structure(site: Site, why: str) -> Stability:
         label=site.label,
         factors=tuple(factors),
         notes=(*site.notes, f"The Jacobian is not written out, as {why}."),
-        assuming=(*site.exists, *on_F.conditions, *on_V.conditions),
+        assuming=(*site.exists, *site.chosen, *on_F.conditions, *on_V.conditions),
         stable_when=tuple(cycle.condition for cycle in site.thresholds),
         sharp=not gaps and bool(site.thresholds),
         neutral=neutral,

@@ -256,7 +256,8 @@ class Theorem:
         assert fact.condition is not None
         self.needed.setdefault(stated(fact.condition), fact.condition)
         left = S(condition.left.short)
-        quotient, steps = self.names.named[left].short if left in self.names.named else left, ()
+        quotient = self.names.named[left].short if left in self.names.named else left
+        steps: tuple[Step, ...] = ()
         if not self._plain(S(quotient) / fact.expr):
             steps = self._steps(certificate, left / fact.expr)
         text = f"It is a positive multiple of {to_text(fact.expr)}, so it holds exactly when "
