@@ -23,7 +23,7 @@ report: $(VENV)/.base
 	$(BIN)/episym report $(SPECS)
 
 test: $(VENV)/.test
-	$(BIN)/pytest -n auto --dist loadfile -q
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile -q
 
 lint: $(VENV)/.lint $(VENV)/.test
 	$(BIN)/ruff check .

@@ -48,6 +48,8 @@ def _options(
 
 
 def main() -> None:
+    # The matrices are small, and BLAS threads that wait for a busy core slow them many times over.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="episym")
     except EpisymError as error:

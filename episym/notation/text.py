@@ -2,20 +2,12 @@
 
 from collections.abc import Iterable
 
-from sympy import ITE, Basic, Expr, Rational, S, Symbol
+from sympy import ITE, And, Basic, Expr, Not, Or, Rational, S, Symbol
 from sympy.core.relational import Relational
 
 from episym.notation.order import Rank, fraction, terms
 
-_FUNCTIONS = {
-    "Abs": "abs",
-    "Max": "max",
-    "Min": "min",
-    "ceiling": "ceil",
-    "And": "and",
-    "Or": "or",
-    "Not": "not",
-}
+_FUNCTIONS = {"Abs": "abs", "Max": "max", "Min": "min", "ceiling": "ceil"}
 _CONSTANTS = {S.Pi: "pi", S.Exp1: "exp(1)", S.true: "0 < 1", S.false: "1 < 0"}
 
 
@@ -58,6 +50,11 @@ class _Printer:
             return f"{self.write(expr.lhs)} {expr.rel_op} {self.write(expr.rhs)}"
         if isinstance(expr, ITE):
             return self.write(expr.to_nnf())
+        if isinstance(expr, Not):
+            return f"not ({self.write(expr.args[0])})"
+        if isinstance(expr, And | Or):
+            parts = (f"({self.write(a)})" if isinstance(a, And | Or) else self.write(a) for a in expr.args)
+            return (" and " if expr.func is And else " or ").join(sorted(parts))
         arguments = list(expr.args)
         if expr.is_Piecewise:
             arguments = [part for piece in expr.args for part in piece.args if part is not S.true]

@@ -14,6 +14,7 @@ from episym.algebra.point import NoValue, Point
 from episym.algebra.readable import factored
 from episym.algebra.signs import sign
 from episym.notation.text import to_text
+from episym.spec import parse_expression
 
 SYMBOLS = a, b, c, d = sympy.symbols("a b c d")
 AT = {a: sympy.Rational(3, 7), b: sympy.Rational(11, 5), c: sympy.Rational(2, 13), d: sympy.Rational(19, 3)}
@@ -87,3 +88,10 @@ def test_budget_and_missing_values():
         Point({a: 1, b: 1})(1 / (a - b))
     with pytest.raises(NoValue, match="b has no value"):
         Point({a: 1})(a + b)
+
+
+def test_printed_conditions_parse():
+    expr = sympy.Piecewise((a, (a < b) & ((c > 1) | (d <= 2))), (b, ~((a > 1) & (b > 1))), (0, True))
+    text = to_text(expr)
+    assert text == "piecewise(a, (c > 1 or d <= 2) and a < b, b, not (a > 1 and b > 1), 0)"
+    assert parse_expression(text, set("abcd")).function == "piecewise"

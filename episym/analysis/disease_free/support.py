@@ -65,8 +65,9 @@ def support(numeric: Numeric, names: Names, core: Structure, at_values: bool) ->
         if law := whole.get(frozenset(counted.items())):
             laws.append(replace(law, weights=weights))
         else:
-            suffix = next(iter(weights)).name.partition("_")[2] if len(found) > 1 else ""
-            laws.append(with_total(names, weights, counted, f"N_{suffix or 0}"))
+            first = next(iter(weights)).name
+            suffix = first.partition("_")[2] or first if len(found) > 1 else "0"
+            laws.append(with_total(names, weights, counted, f"N_{suffix}", f"N_{suffix}_0"))
     notes = ["A closed population is taken to be free of past infection, with its initial total."] * bool(
         found
     )

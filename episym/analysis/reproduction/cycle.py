@@ -135,7 +135,7 @@ def _by_route(form: Form, routes: list[Route], names: Names) -> Form:
     if not 1 < len(terms) <= _MAX_NAMED_ROUTES or sum(map(size, terms.values())) <= _MAX_PLAIN:
         return form
     parts = [
-        names.add(names.fresh(f"R_{x}", f"T_{x}"), term, f"the infections caused in {x}")
+        names.add(names.fresh(f"R_{x}", f"T_{x}"), term, f"the part that {x} transmits")
         for x, term in terms.items()
     ]
     return Form(Add(*parts), 1, 1 - Add(*parts))
