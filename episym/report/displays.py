@@ -43,10 +43,11 @@ def arranged(blocks: Sequence[Block], room: float, columns: int = 1, regroup: bo
         if 4 <= len(short) < len(blocks):
             *lines, last = arranged([b for b in blocks if b not in short], room)
             return [*lines, f"{last},", "", *arranged(short, room, columns)]
+    if len(blocks) > 1 and (not all(b.head for b in blocks) or _width(blocks) > room + 0.5):
+        blocks = [Block("", [f"{b.head} {b.lines[0]}".lstrip(), *b.lines[1:]]) for b in blocks]  # flush left
     lines = []
     for block in blocks:
         lines[-1:] = [f"{line}," for line in lines[-1:]]
-        # A row with a long left side starts at the margin of the others' right sides.
         for i, line in enumerate(block.lines):
             lines.append(f"{block.head * (i == 0)} &{line}".lstrip())
     return lines

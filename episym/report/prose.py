@@ -35,7 +35,7 @@ _GREEK_WORDS = {tex[1:] for tex in GREEK.values()}
 
 
 def equilibrium_latex(label: str) -> str:
-    found = re.fullmatch(r"E_(\d+)", label)
+    found = re.fullmatch(r"E_(\d+[a-z]?)", label)
     return rf"\mathcal{{E}}_{{{found[1]}}}" if found else rf"\text{{{escape(label)}}}"
 
 
@@ -68,7 +68,7 @@ class Prose:
             return scope.matrix(token[0])
         if token in scope.declared or Symbol(token) in scope.current or Symbol(token) in scope.variables:
             return scope.tex(Symbol(token))
-        if re.fullmatch(r"E_\d+", token):
+        if re.fullmatch(r"E_\d+[a-z]?", token):
             return equilibrium_latex(token)
         if re.fullmatch(r"[A-Za-z]_\d+", token):
             return scope.tex(Symbol(token))
@@ -132,6 +132,7 @@ class Prose:
                 else (i, "")
             )
             word = end == i + 1 and _ENGLISH.fullmatch(token) and token not in _GREEK_WORDS
+            word = word and not (i and len(token) > 2 and token.istitle() and tokens[i - 2] != ".")
             if word and (len(token) > 1 or not _AFTER_A_NAME.match("".join(tokens[end : end + 2]))):
                 tex = ""
             if end == i + 1 and token[0].isdigit() and "e" not in token:
@@ -166,7 +167,8 @@ class Prose:
 
     def clause(self, text: str | None) -> Tex:
         """To follow a colon or "because"."""
-        tex = self(text).strip().removesuffix(".").removeprefix("none: ")
+        tex = self(text).strip().removesuffix(".")
+        tex = re.sub(r"^no ([\w -]+): ", r"there is no \1, as ", tex)
         return Tex(tex[0].lower() + tex[1:] if re.match(r"[A-Z](?:[a-z]+[ ,]| )", tex) else tex)
 
     def noun(self, text: str) -> Tex:

@@ -71,6 +71,7 @@ class Scope:
         """
         index = int(label[2:]) if re.fullmatch(r"E_\d+", label) else None
         self._label, self._local = label, local
+        self.variables.clear()
         stars = index is not None and 0 < index <= branches <= 2
         self._mark = "*" * (index or 1) if stars else f"({index})" if index is not None else "*"
         if label in self._entries:
