@@ -48,7 +48,7 @@ def test_a_and_b_give_the_slope_of_the_branch(literature, literature_name):
         assert (found.direction, found.always) == (("backward", False) if backward else ("forward", True))
 
 
-@pytest.mark.parametrize("seed", [0, 3, 9, 11])
+@pytest.mark.parametrize("seed", [0, 3, 9, 11, 129])
 def test_the_slope_on_random_models(random_model, seed):
     model = random_model(seed)
     (found,) = model.bifurcations

@@ -93,9 +93,14 @@ class Centre:
         jacobian, kept = model.reduce(signs @ slopes), [numeric.index[x] for x in model.states]
         if not np.isfinite(jacobian).all():
             raise NoValue("the rates have no derivative at the disease-free state")
-        jacobian[abs(jacobian) < 1e-14 * (abs(signs) @ abs(slopes))[np.ix_(kept, kept)]] = 0
+        sizes = (abs(signs) @ abs(slopes))[np.ix_(kept, kept)]
+        jacobian[abs(jacobian) < 1e-14 * sizes] = 0
         right = self._null(jacobian, choice.source, choice.target)
         left = self._null(jacobian.T, choice.target, choice.source)
+        own = [model.states.index(x) for x in choice.block]
+        balanced = np.all(abs(jacobian[own] @ right) <= 1e-6 * sizes[own] @ abs(right))
+        if y.min() < 0 or right[own].min() <= 0 or left[own].min() <= 0 or not balanced:
+            raise NoValue(f"the model's assumptions fail at the critical value of {choice.parameter}")
         w, v = np.zeros((2, len(y)))
         w[kept], v[kept] = right, left
         for removed, (law, _) in model.laws.items():
