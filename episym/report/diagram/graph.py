@@ -121,10 +121,32 @@ def draw(sketch: Sketch, maths: Typesetter) -> Drawing | None:
         else:
             maths.flat([rates[ends]])  # for the definitions that it needs
 
-    canvas = Canvas(list(boxes.values()))
+    _route(drawing, boxes, texts, groups, new, room)
+    for x, box in boxes.items():
+        style = ("infected" if x in sketch.infected else "healthy") + ", staged" * (x in sketch.stages)
+        drawing.boxes.append((box, Tex(names[x]), style))
+    return drawing
+
+
+def _route(
+    drawing: Drawing,
+    boxes: dict[Symbol | None, Box],
+    texts: dict[Ends, str],
+    groups: list,
+    new: set[Ends],
+    room: float,
+) -> None:
+    """Arrows first, then influences, labels and stubs, each in the room that is left."""
+    canvas, arrows = Canvas(list(boxes.values())), [ends for ends in texts if all(ends)]
     arrows.sort(key=lambda ends: abs(boxes[ends[0]].centre - boxes[ends[1]].centre) or 1e9)
-    curves = {(a, b): canvas.arrow(boxes[a], boxes[b], (b, a) in whole) for a, b in arrows}
+    curves = {(a, b): canvas.arrow(boxes[a], boxes[b], (b, a) in texts) for a, b in arrows}
     late = []  # influences on stubs, which are placed last
+
+    places: dict[Ends, complex] = {}
+
+    def label(ends: Ends) -> None:
+        if ends not in places:
+            places[ends] = canvas.label(curves[ends], _size(texts[ends]))
 
     def middle(ends: Ends) -> complex:
         return curves[ends].points[40] if ends in curves else boxes[ends[1]].centre
@@ -133,25 +155,24 @@ def draw(sketch: Sketch, maths: Typesetter) -> Drawing | None:
         driver, ends = min(group, key=lambda p: round(abs(boxes[p[0]].centre - middle(p[1])) / 5))
         if ends in curves:
             drawing.lines.append((canvas.influence(boxes[driver], curves[ends]), "influence"))
+            label(ends)  # now, or a second dashed line would take the other side too
         else:
             late.append((driver, ends))
     for ends in sorted(arrows, key=lambda ends: -width(texts[ends])):
-        drawing.labels.append((canvas.label(curves[ends], _size(texts[ends])), Tex(texts[ends])))
+        label(ends)
     for source, target in sorted(
-        (e for e in whole if not all(e)), key=lambda e: (e[0] is not None, -width(texts[e]))
+        (e for e in texts if not all(e)), key=lambda e: (e[0] is not None, -width(texts[e]))
     ):
         tex = texts[source, target]
-        curves[source, target], at = canvas.stub(boxes[source or target], _size(tex), source is None)
-        drawing.labels.append((at, Tex(tex)))
+        curves[source, target], places[source, target] = canvas.stub(
+            boxes[source or target], _size(tex), source is None
+        )
+    drawing.labels = [(at, Tex(texts[ends])) for ends, at in places.items()]
     drawing.lines += [(canvas.influence(boxes[x], curves[ends]), "influence") for x, ends in late]
     drawing.lines += [(curve, "infection" if ends in new else "flow") for ends, curve in curves.items()]
-    for x, box in boxes.items():
-        style = ("infected" if x in sketch.infected else "healthy") + ", staged" * (x in sketch.stages)
-        drawing.boxes.append((box, Tex(names[x]), style))
     wide, high = canvas.right - canvas.left, 30 - min(box.centre.imag for box in boxes.values())
     if wide > room - 5 or high > _TALLEST:
         drawing.scaled = min(0.98, wide / room * _TALLEST / high)
-    return drawing
 
 
 def _boxes(

@@ -46,7 +46,13 @@ def place(count: int, arrows: Edges, influences: Edges, columns: int) -> list[tu
         total = price.ravel()[span] @ weight + length[at[:, near], at[:, far]] @ pull
         total += 2.5 * np.bitwise_count(swept[span] & bits[at].sum(axis=1)[:, None]).sum(axis=1)
         total += 1.2 * crosses[span[:, one] * cells**2 + span[:, other]].sum(axis=1)
-        return total + 0.9 * np.ptp(y[at], axis=1) + 0.05 * np.ptp(x[at], axis=1) + 0.01 * (y[at] @ early)
+        return (
+            total
+            + 0.9 * np.maximum(np.ptp(y[at], axis=1), 0.8)
+            + 0.05 * np.ptp(x[at], axis=1)
+            + (0.01 * y[at]) @ early
+            + 0.15 * (x + y)[at[:, 0]]
+        )
 
     early = np.linspace(2, 0, count)  # what the spec lists first goes on top
     rng, chain = np.random.default_rng(2002), np.arange(_CHAINS)

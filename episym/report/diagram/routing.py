@@ -162,7 +162,7 @@ class Canvas:
     def stub(self, box: Box, size: complex, inward: bool) -> tuple[Curve, complex]:
         """A birth or a death, and the place of its label."""
         wishes = (
-            (-1, 1j, -1 + 1j, -1j, 1 + 1j, -1 - 1j, 1, 1 - 1j)
+            (-1, 1j, 1, -1j, -1 + 1j, 1 + 1j, -1 - 1j, 1 - 1j)
             if inward
             else (-1j, 1j, 1 - 1j, 1, -1 - 1j, 1 + 1j, -1 + 1j, -1)
         )
