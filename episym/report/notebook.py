@@ -59,7 +59,10 @@ class _Cell:
                 + r" \\ ".join(" ".join(line.split()) for line in lines if line)
                 + " \\end{aligned}$$"
             )
-            names = [entry for entry in self.maths.undefined() if entry.short is not None]
+            entries = self.maths.undefined()
+            names = [entry for entry in entries if entry.short is not None]
+            for total in (entry for entry in entries[:_MOST] if entry.role == "total"):
+                yield f"${total.tex}$: {_text(total.meaning)}"
             if lines := arranged(self.maths.blocks(names[: 2 * _MOST], _ROOM), _ROOM):
                 yield "where"
 

@@ -171,3 +171,8 @@ def test_a_general_argument_keeps_its_own_letters():
     tex = prose("Write it as [[-D, -G], [C, M]], with P = C D^-1 G and a root with Re z >= 0.")
     assert r"\begin{smallmatrix} -D & -G \\ C & M \end{smallmatrix}" in tex
     assert r"with $P = C D^{-1} G$ and a root with $\operatorname{Re} z \ge 0$." in tex
+
+
+def test_an_equilibrium_that_does_not_exist_gets_no_verdict(source):
+    tex = source(episym.loads(SIR, values={"beta": 0.1}), "stability")  # R0 = 0.4
+    assert r"At the given values, $\mathcal{E}_{1}$ does not exist." in tex
