@@ -98,7 +98,7 @@ def test_json_keeps_its_promises(bundled, name):
 
 
 def test_json_with_no_values():
-    text = "compartments: [S, I]\ninfected: [I]\nparameters: {b: , g: }\nequations: {S: g*I - b*S*I, I: b*S*I - g*I}"
+    text = "compartments: [S, I]\nparameters: {b: , g: }\nequations: {S: g*I - b*S*I, I: b*S*I - g*I}"
     document = episym.loads(text).to_json()
     assert document["r0"]["expr"] == "b*N/g"
     assert document["r0"]["value"] is None

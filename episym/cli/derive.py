@@ -9,16 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from episym.cli.options import DEFAULT_OUT, Json, Out, Scenario, Settings, SpecFiles, open_model
+from episym.cli.options import DEFAULT_OUT, AtTime, Json, Out, Scenario, Settings, SpecFiles, open_model
 from episym.errors import Diagnostic, EpisymError, Location, SpecError, did_you_mean
 from episym.files import write_file
 
 if TYPE_CHECKING:
     from episym.api import Model
 
-AtTime = Annotated[
-    str | None, typer.Option("--at-time", metavar="T", help="Analyse with the rates frozen at this time.")
-]
 Thresholds = Annotated[
     list[str] | None,
     typer.Option("--threshold", metavar="NAME", help="Show the value of this parameter at which R0 = 1."),

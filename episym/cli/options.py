@@ -23,6 +23,9 @@ Settings = Annotated[
 Scenario = Annotated[str | None, typer.Option("--scenario", metavar="NAME", help="Apply a scenario first.")]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the outputs.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+AtTime = Annotated[
+    str | None, typer.Option("--at-time", metavar="T", help="Analyse with the rates frozen at this time.")
+]
 DEFAULT_OUT = Path("generated")
 
 

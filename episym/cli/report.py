@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from episym.cli.derive import AtTime
-from episym.cli.options import DEFAULT_OUT, Out, Scenario, Settings, SpecFiles, open_model
+from episym.cli.options import DEFAULT_OUT, AtTime, Out, Scenario, Settings, SpecFiles, open_model
 from episym.errors import Diagnostic, EpisymError, Location, SpecError
 from episym.report import SECTIONS, WIDTH, check_options, report
 from episym.report.sections import choose
