@@ -16,7 +16,7 @@ from episym.model.misprints import Misprints
 from episym.model.proportions import in_proportions
 from episym.model.rates import Rates
 from episym.model.system import Flow, Intervention, System
-from episym.model.values import check_values
+from episym.model.values import check_values, oversized_shares
 from episym.notation.text import listed
 from episym.spec.records import Equation, Spec
 from episym.spec.tree import Sum, names_in
@@ -40,6 +40,7 @@ def build(spec: Spec) -> System:
     if written:
         flows = recover(system, rates, written)
         choices = [None] * len(flows)
+        found += checks.capped(oversized_shares(system, flows, terms))
     system = replace(system, flows=tuple(flows))
     if spec.infected is None:
         marked = {flow.target for flow, choice in zip(flows, choices) if choice and flow.target is not None}

@@ -24,6 +24,7 @@ class _Driven:
     source: Symbol | None
     target: Symbol
     by: States
+    whole: bool = False  # it is one flow, and not a loss and a gain
 
 
 class Transmission:
@@ -51,7 +52,7 @@ class Transmission:
         groups = self.rates.drivers(flow.rate)
         if flow.source is not None:
             if by := self._others(flow, flow.source):
-                self.driven.append(_Driven(flow.source, target, by))
+                self.driven.append(_Driven(flow.source, target, by, whole=True))
             else:
                 self.moves[flow.source].add(target)
                 self.paces[flow.source][target] = frozenset(Mul.make_args(flow.rate)) - {flow.source}
@@ -110,6 +111,9 @@ class Transmission:
         losing = {flow.source for flow in self.system.flows}
         hosts = {d.source for d in self.driven}
         closing = [d for d in closing if d.source] or [d for d in closing if d.target in losing - hosts]
+        # Predators grow by contact too, from a loss that is not their gain, and may be the hosts.
+        caught = {d.source for d in closing if d.whole}
+        closing = [d for d in closing if d.whole or d.target not in caught]
         cycles = {
             block_of[d.target]: {x for x in block_of[d.target] if x in self.rates.order} for d in closing
         }

@@ -7,12 +7,11 @@ comes from outside or goes there. At the end the parts are put back together as 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
 
-from sympy import Expr, Mul, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol
 
-from episym.algebra.point import Point
 from episym.algebra.signs import sign
 from episym.errors import Diagnostic, Location, SpecError
 from episym.model.expressions import product
@@ -106,7 +105,13 @@ class _Matcher:
 
     def _is_birth(self, loss: Term, gain: Term) -> bool:
         """Births that balance deaths, as mu*N does, are not a flow from the dead."""
-        return gain.owner in self.death_rates.get(self._per_capita(loss) or 0, ())
+        rate = self._per_capita(loss) or 0
+        dying = self.death_rates.get(rate, set())
+        if gain.root is not None and len(dying) > 1 and self.rates.states(gain.root) == dying:
+            # Nor is a part of a larger birth rate, as in (mu + d)*N.
+            pace = loss.expr / loss.owner
+            return gain.owner in dying or not self.rates.cancels([gain.root], (pace * x for x in dying))
+        return gain.owner in dying
 
     def _link(self, loss: Term, gain: Term, rate: Expr) -> None:
         loss.ends.append((gain.owner, rate))
@@ -122,10 +127,10 @@ class _Matcher:
                 continue
             equal = losses.get(self.rates.fingerprint(gain.expr), [])
             free = [t for t in equal if not t.ends and t.owner != gain.owner]
-            if free := [t for t in free if gain.whole or not self._is_birth(t, gain)]:
+            if free := [t for t in free if gain.root is None or not self._is_birth(t, gain)]:
                 loss = min(free, key=self._unlikeliness)
                 self._link(loss, gain, gain.expr)
-                if gain.whole and (rate := self._per_capita(loss)) is not None:
+                if gain.root is None and (rate := self._per_capita(loss)) is not None:
                     self.transfer_rates.add(rate)
 
     def _unlikeliness(self, loss: Term) -> tuple[bool, bool]:
@@ -159,18 +164,20 @@ class _Matcher:
                     break
 
     def _share(self) -> None:
-        """An outflow of which only a share arrives. The rest leaves the system."""
-        given = Point({**self.system.definitions, **self.system.values})
-        bounds = dict.fromkeys(self._shares(), (S.Zero, S.One)) | dict(self.system.bounds)
+        """An outflow of which only a share arrives. The rest leaves the system.
 
-        def is_share(ratio: Expr) -> bool:
+        Only the form decides, and never a value, or setting a parameter could change the formula of R0.
+        """
+        bounds = dict.fromkeys(self._shares(), (S.Zero, S.One)) | dict(self.system.bounds)
+        kin = self._kinship()
+
+        def is_share(ratio: Expr, likely: bool) -> bool:
             if self.rates.states(ratio) or any(
                 f.is_Pow and f.base.is_Symbol and is_negative(f.exp) for f in Mul.make_args(ratio)
             ):
                 return False
-            if (value := given.get(ratio)) is not None and 0 <= value <= 1:
-                return True
-            return sign(1 - self.system.inline(ratio), bounds) in (0, 1)
+            left = sign(1 - self.system.inline(ratio), bounds)
+            return left in (0, 1) or (left is None and likely)
 
         for loss, found in self._multiples(enters=False):
             taken = S.Zero
@@ -178,17 +185,35 @@ class _Matcher:
                 ratio = gain.expr / loss.expr
                 if self.rates.states(ratio):  # a definition is written out on one side
                     ratio = self.system.inline(ratio)
-                if gain.owner != loss.owner and is_share(ratio) and (not taken or is_share(taken + ratio)):
+                likely = gain.owner != loss.owner and kin(loss, gain.owner)
+                if gain.owner != loss.owner and is_share(ratio, likely) and is_share(taken + ratio, likely):
                     self._link(loss, gain, gain.expr)
                     taken += ratio
             if loss.ends and taken != 1:
                 loss.ends.append((None, Mul(1 - taken, *Mul.make_args(loss.expr))))
 
+    def _kinship(self) -> Callable[[Term, Symbol], bool]:
+        """A test of whether a compartment holds the same individuals as a loss's owner, and no product."""
+        marks: dict[Symbol, set[object]] = defaultdict(set)
+        passing = set()
+        for leaf in (leaf for term in self.terms if not term.enters for leaf in term.leaves()):
+            if leaf.ends:
+                passing.add(leaf.owner)
+            elif (rate := self._per_capita(leaf)) is not None:
+                marks[leaf.owner].add(rate)
+        for total in self.rates.totals(term.expr for term in self.terms):
+            for x in total:
+                marks[x].add(total)
+        return lambda loss, x: (
+            not marks[x].isdisjoint(marks[loss.owner])
+            or (x in passing and self._per_capita(loss) is not None)
+        )
+
     def _shares(self) -> set[Symbol]:
         """The parameters that appear as 1 - p."""
         exprs = [*(term.expr for term in self.terms), *self.system.definitions.values()]
-        sums = {factor for expr in exprs for factor in Mul.make_args(expr) if factor.is_Add}
-        return {-t for total in sums if S.One in total.args for t in total.args if (-t).is_Symbol}
+        sums = {total for expr in exprs for total in expr.atoms(Add) if S.One in total.args}
+        return {-t for total in sums for t in total.args if (-t).is_Symbol}
 
     def _grouped(self, term: Term) -> list[tuple[Symbol | None, Expr, Location | None]]:
         """The ends of a term, with parts that share their end joined again."""

@@ -9,6 +9,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 
 from sympy import Expr, Mul, Symbol
 
@@ -54,10 +55,8 @@ class Misprints:
     def _kin(self) -> dict[Symbol, set[Symbol]]:
         """Links between the compartments of one population: flows, and sums such as N = S + I + R."""
         pairs = [(flow.source, flow.target) for flow in self.transfers]
-        divisors = {f.base for flow in self.system.flows for f in _factors(flow) if f.is_Pow}
-        for total in (*self.system.definitions.values(), *divisors):
-            if total.is_Add and all(term in self.rates.order for term in total.args):
-                pairs += zip(total.args, total.args[1:])
+        for total in self.rates.totals(flow.rate for flow in self.system.flows):
+            pairs += pairwise(total)
         links = defaultdict(set)
         for x, y in pairs:
             links[x].add(y)
@@ -105,6 +104,8 @@ class Misprints:
         theirs = _factors(gain)
         for loss in self.lost_contacts:
             ours = _factors(loss)
+            if ours < theirs and all(f.is_Symbol and not self.rates.states(f) for f in theirs - ours):
+                continue  # a yield, such as a predator's conversion of its prey
             if max(len(ours - theirs), len(theirs - ours)) == 1 and not self._is_remainder(loss, gain):
                 return loss
         return None

@@ -56,6 +56,12 @@ class Rates:
             found = self._states[expr] = parts[0] if len(parts) == 1 else _NONE.union(*parts)
         return found
 
+    def totals(self, rates: Iterable[Expr]) -> set[States]:
+        """The compartments that are summed, as in N = S + I + R, in a definition or a divisor."""
+        divisors = (f.base for rate in rates for f in Mul.make_args(rate) if f.is_Pow)
+        sums = (total for total in (*self.definitions.values(), *divisors) if total.is_Add)
+        return {self.states(total) for total in sums if all(term in self.order for term in total.args)}
+
     def fingerprint(self, expr: Basic) -> int:
         """The value at a fixed random point, modulo a large prime: equal for equal rational functions.
 

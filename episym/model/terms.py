@@ -22,7 +22,7 @@ class Term:
     enters: bool
     expr: Expr
     location: Location | None = None
-    whole: bool = True  # as written, not a part of a larger term
+    root: Expr | None = None  # the written term that this is a part of
     parts: list[Term] = field(default_factory=list)  # once opened
     # Once matched: the compartments at the other end (None for outside), and the rate to each.
     ends: list[tuple[Symbol | None, Expr]] = field(default_factory=list)
@@ -151,7 +151,9 @@ class Splitter:
         while stack and count < _MAX_PARTS:
             node = stack.pop()
             parts = self._parts(node.expr, definitions)
-            node.parts = [Term(node.owner, node.enters, part, node.location, False) for part in parts]
+            node.parts = [
+                Term(node.owner, node.enters, part, node.location, term.root or term.expr) for part in parts
+            ]
             stack += node.parts
             count += len(parts)
 

@@ -1,6 +1,6 @@
 """Checks on the given values: division by zero, and bounds."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from sympy import Basic, Expr, Mul, S, Symbol, log
@@ -8,7 +8,7 @@ from sympy import Basic, Expr, Mul, S, Symbol, log
 from episym.algebra.point import NoValue, Point
 from episym.errors import Diagnostic, Location, SpecError
 from episym.model.rates import Rates, is_negative
-from episym.model.system import System
+from episym.model.system import Flow, System
 from episym.notation.text import listed, number, to_text
 from episym.spec.records import Parameter
 
@@ -148,3 +148,17 @@ def _negative(rates: Rates, given: Point, written: Terms) -> Iterator[Diagnostic
                         f"{to_text(factor)} is {number(value)} at the given values, so a flow runs backwards"
                     )
                     yield Diagnostic("negative-rate", message, "check the values", place, "warning")
+
+
+def oversized_shares(system: System, flows: Iterable[Flow], written: Terms) -> Iterator[Diagnostic]:
+    """Factors that were read as shares of an outflow, but exceed 1. `flows` come from `written`."""
+    given = Point({**system.definitions, **system.values})
+    rests = [(f, flow) for flow in flows if flow.target is None for f in Mul.make_args(flow.rate) if f.is_Add]
+    for rest, flow in rests:
+        if S.One in rest.args and (given.get(rest) or 0) < -1e-9 and not any(e.has(rest) for e, _ in written):
+            share = to_text(1 - rest)
+            message = (
+                f"{share} was read as a share of what leaves {flow.source}, but is {number(given(1 - rest))}"
+            )
+            hint = "if it is a yield, such as a burst size, give it `min: 1`; otherwise check the term"
+            yield Diagnostic("negative-rate", message, hint, flow.location, "warning")

@@ -132,10 +132,42 @@ expanded_shares:
   new: ["E: beta*S*(I + A)"]
   flows: ["S E: beta*S*(I + A)", "E A: (1 - p)*sigma*E", "E I: p*sigma*E"]
 only_a_share_arrives:
-  equations: {S: -beta*S*I, E: beta*S*I - sigma*E, I: p*sigma*E - gamma*(1 - q)*I}
+  equations: {S: -beta*S*I, E: beta*S*I - sigma*E, I: p*sigma*E - gamma*I, R: gamma*I}
+  infected: [E, I]
+  new: ["E: beta*S*I"]
+  flows: ["S E: beta*S*I", "E I: p*sigma*E", "I R: gamma*I"]
+a_share_among_those_who_die_alike:
+  equations: {S: A - beta*S*I - mu*S, E: beta*S*I - (sigma + mu)*E, I: p*sigma*E - (gamma + mu)*I}
   infected: [E, I]
   new: ["E: beta*S*I"]
   flows: ["S E: beta*S*I", "E I: p*sigma*E"]
+protease_inhibitor:
+  equations:
+    T: s - d*T - k*V*T
+    I: (1 - e1)*k*V*T - delta*I
+    V: (1 - e2)*n*delta*I - c*V
+    W: e2*n*delta*I - c*W
+  infected: [I, V]
+  new: ["I: (1 - e1)*k*V*T", "V: (1 - e2)*n*delta*I"]
+  flows: ["T I: (1 - e1)*k*V*T"]
+infected_predator:
+  equations:
+    x: r*x*(1 - x/K) - a*x*S - b*x*I
+    S: e*a*x*S - beta*S*I - d*S
+    I: beta*S*I - (d + alpha)*I
+  infected: [I]
+  new: ["I: beta*S*I"]
+  flows: ["S I: beta*S*I"]
+births_above_deaths:
+  equations:
+    L: phi*(S + E + I) - (m + muL)*L
+    S: m*L - c*S*I - mu*S
+    E: c*S*I - (k + mu)*E
+    I: k*E - mu*I
+  definitions: {phi: mu*(m + muL)/m}
+  infected: [E, I]
+  new: ["E: c*S*I"]
+  flows: ["L S: m*L", "S E: c*S*I", "E I: k*E"]
 two_shares:
   equations: {S: -beta*S*(I + A), E: beta*S*(I + A) - k*E, A: 0.4*k*E - g*A, I: 0.6*k*E - g*I}
   infected: [E, A, I]

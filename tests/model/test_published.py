@@ -6,6 +6,7 @@ from ruamel.yaml import YAML
 from sympy import Symbol
 
 from episym.algebra.field import is_zero
+from episym.errors import SpecError
 from episym.model.expressions import Converter
 from episym.spec import parse_expression
 
@@ -39,3 +40,25 @@ def test_published_model(from_equations, name, listed):
         transfers = [(f"{f.source} {f.target}", f.rate) for f in system.flows if f.source and f.target]
         assert_same(system, transfers, model["flows"])
     assert [str(d) for d in system.diagnostics if d.severity != "note"] == []
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_no_value_changes_the_flows_or_their_split(from_equations, name):
+    equations, definitions = MODELS[name]["equations"], MODELS[name].get("definitions")
+    small = from_equations(equations, definitions)
+    for value in (0, 7, None):
+        try:
+            other = from_equations(equations, definitions, {p.name: value for p in small.parameters})
+        except SpecError as error:
+            assert value == 0 and {d.code for d in error.diagnostics} == {"division-by-zero"}
+        else:
+            assert (other.flows, other.infected) == (small.flows, small.infected)
+
+
+def test_a_share_above_1_is_reported_and_a_bound_makes_it_a_yield(from_equations):
+    chemostat = {"S": "D*(A - S) - k*S*P", "I": "k*S*P - (l + D)*I", "P": "b*l*I - D*P"}
+    [warning] = [d for d in from_equations(chemostat, None, {"b": 50}).diagnostics if d.severity != "note"]
+    assert warning.code == "negative-rate" and "min: 1" in warning.hint
+    system = from_equations(chemostat, None, {"b": {"value": 50, "min": 1}})
+    assert [f.target.name for f in system.flows if f.new_infection] == ["I", "P"]
+    assert all(d.severity == "note" for d in system.diagnostics)
