@@ -173,6 +173,13 @@ class _View:
             "dim",
         )
 
+    def index(self, index: Quantity) -> str:
+        if index.short == 0:
+            return ""
+        if index.value is not None:
+            return f"{index.value:+.4g}" if index.value else "0"
+        return "-" if index.short is None else self.text(index.short)
+
     def parameters(self, asked: list[str]) -> Lines:
         model, r0 = self.model, self.model.r0
         numbers = r0.components[:4] if 1 < len(r0.components) <= 4 else (r0,)
@@ -180,15 +187,7 @@ class _View:
         ranked = sorted(weight, key=lambda p: -round(weight[p], 9))
         table = _table("parameter", "value", *(f"index of {n.name}" for n in numbers), f"{r0.name} < 1 when")
         for name in dict.fromkeys([*ranked[:_MAX_ROWS], *asked]):
-            indices = [n.sensitivity[name] for n in numbers]
-            cells = [
-                ("" if i.short == 0 else f"{i.value + 0.0:+.4g}")
-                if i.value is not None
-                else "-"
-                if i.short is None
-                else self.text(i.short)
-                for i in indices
-            ]
+            cells = [self.index(n.sensitivity[name]) for n in numbers]
             value = self.system.values.get(Symbol(name))
             given = "-" if value is None else number(float(value))
             table.add_row(Text(name), given, *map(Text, cells), self.crossing(model.thresholds[name]))
@@ -254,11 +253,11 @@ class _View:
             yield from map(self.bifurcation, self.model.bifurcations[:6])
 
     def theorem(self, result: Stability) -> Text:
-        claim = "attracts" if result.neutral else "is locally stable"
+        claim = "attracts nearby states" if result.neutral else "is locally stable"
         claim += (
             f" when {self.inequalities(result.stable_when)}" if result.stable_when else " wherever it exists"
         )
-        claim += ", and unstable otherwise" * (result.sharp and bool(result.stable_when))
+        claim += ", and is unstable otherwise" * (result.sharp and bool(result.stable_when))
         exists = {
             self.inequality(c)
             for b in self.model.equilibria.branches
@@ -280,7 +279,7 @@ class _View:
     def bifurcation(self, result: Bifurcation) -> Text:
         subject = f"the bifurcation at {result.component} = 1"
         if result.direction is None:
-            return Text.assemble(("undecided  ", "yellow"), subject, (f": {result.reason}", "dim"))
+            return Text(f"{'':11}no direction for {subject}: {result.reason}", "dim")
         values = f" (a = {number(result.a.value, 4)}, b = {number(result.b.value, 4)})"
         given = f", given {self.inequalities(result.assuming)}" if result.assuming and result.always else ""
         status = ("proved     ", "green") if result.always else ("here       ", "")

@@ -120,3 +120,21 @@ def test_state_with_no_formula(sketch):
     pull = 2 * math.exp(-s)
     assert model.r0.sensitivity["r"].value == pytest.approx(pull / (s * (pull + 0.5)))
     assert model.thresholds["b"].value == pytest.approx(0.5 / s)
+
+
+def test_never_is_said_only_when_it_is_shown(sketch):
+    model = sketch("S=9 I=1 R=0", "I", "b=0.3 g=0.5 h=0.5", "S>I: b*S*I; I>R@ g + h/(1 + h)")
+    assert model.thresholds["h"].never  # the exit rate stays below 1.5, and b*N is 3
+    capped = sketch(
+        "S=9 I=1 R=0", "I", "b=0.3 g=0.5 c=1", "S>I: b*S*I; I>R@ g; I>R: piecewise(9*I, c > 2, c*I)"
+    )
+    assert not capped.thresholds["c"].never
+
+
+def test_several_stable_candidates(sketch):
+    """With an Allee effect the empty population is stable too."""
+    model = sketch(
+        "S=9 I=1", "I", "r=1 A=2 K=10 b=0.1 g=0.5", ">S: r*S*(S/A - 1)*(1 - S/K); S>I: b*S*I; I>@ g"
+    )
+    assert model.r0.value == pytest.approx(0.1 * 10 / 0.5)
+    assert "the fullest of those that are stable" in model.disease_free.notes[-1]

@@ -103,15 +103,14 @@ def _find(numeric: Numeric, names: Names, core: Structure, at_values: bool) -> F
     unsolved: dict[Symbol, Symbol] = {}
     others: list[dict[Symbol, Expr]] = []
     try:
-        names, chosen, others = by_formula(numeric, names, live, equations)
+        names, chosen, others, note = by_formula(numeric, names, live, equations)
+        notes += [note] * bool(note)
     except Open as error:
         raise NotDerived(f"{error}: give it under 'disease_free'") from error
     except NotDerived as error:
         lacking = f"no closed form ({error})"
         chosen = unsolved = by_numbers(numeric, names, live)
         notes.append(f"The disease-free state has {lacking}, and was found numerically.")
-    if others:
-        notes.append(f"Of {len(others) + 1} candidates, this is the one that is stable without disease.")
     state = {x: chosen.get(x, S.Zero) for x in system.states}
     exact = [] if unsolved else only_at_values(names, odes, state, core, at_values)
     if exact:

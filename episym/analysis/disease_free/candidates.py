@@ -25,8 +25,11 @@ _INLINE = 4  # a value of at most this size needs no name
 
 def by_formula(
     numeric: Numeric, names: Names, live: Support, equations: Mapping[Symbol, Expr]
-) -> tuple[Names, Solution, list[Solution]]:
-    """Solve block by block, then take the candidate that is non-negative and stable."""
+) -> tuple[Names, Solution, list[Solution], str]:
+    """Solve block by block, then take the candidate that is non-negative and stable.
+
+    Also returns the other candidates, and a note on the choice.
+    """
     unknowns = set(live.live)
     edges = [(y, x) for x, equation in equations.items() for y in equation.free_symbols & unknowns]
     partial: list[tuple[Names, Solution]] = [(names.child(), {})]
@@ -45,9 +48,17 @@ def by_formula(
             raise TooLarge(f"it has more than {_MAX_CANDIDATES} candidates")
     if not partial:
         raise Open("without infection the population never settles, so there is no such state to find")
-    partial.sort(key=lambda c: (-_merit(numeric, c[0], live, c[1]), sum(v == 0 for v in c[1].values())))
-    (scope, chosen), *rest = partial
-    return scope, chosen, [{x: own.inline(v) for x, v in other.items()} for own, other in rest]
+    merits = [_merit(numeric, scope, live, candidate) for scope, candidate in partial]
+    order = sorted(
+        range(len(partial)), key=lambda i: (-merits[i], sum(v == 0 for v in partial[i][1].values()))
+    )
+    (scope, chosen), *rest = (partial[i] for i in order)
+    choice = {
+        0: "none is shown to be stable without disease at the given values, and the fullest is taken",
+        1: "this is the one that is stable without disease",
+    }.get(merits.count(2), "this is the fullest of those that are stable without disease")
+    note = f"Of {len(partial)} candidates, {choice}." if rest else ""
+    return scope, chosen, [{x: own.inline(v) for x, v in other.items()} for own, other in rest], note
 
 
 def _block(names: Names, equations: list[Expr], block: tuple[Symbol, ...], keep_zero: bool) -> list[Solution]:
@@ -70,7 +81,7 @@ def _named(names: Names, x: Symbol, value: Expr) -> Expr:
 
 
 def _merit(numeric: Numeric, names: Names, live: Support, candidate: Solution) -> float:
-    """2 when it is non-negative and stable at the given values; otherwise how often it is elsewhere."""
+    """2 when it is non-negative and stable at the given values, 1 when it is so at others, and else 0."""
 
     def good(point: Point) -> bool:
         x = np.array([point(candidate[s]) for s in live.live])

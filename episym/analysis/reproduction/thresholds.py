@@ -101,27 +101,25 @@ def _of_cycle(found: Reproduction, cycle: Cycle, p: Symbol, curve: Curve) -> Thr
     ]:
         general = replace(general, value=None, reason=f"{unset[0]} has no value")
         return Threshold(**general.parts(), parameter=p, component=name)
-    candidates = (
-        formulas
-        if not lacking
-        else [Quantity(value=v, reason=lacking) for v in _search(curve, now, low, high)]
-    )
-    roots = [
-        q
-        for q in candidates
-        if q.value is not None and low <= q.value <= high and abs(curve(q.value) - 1) < 1e-6
-    ]
+    if any(q.value is None and "divides by zero" in (q.reason or "") for q in formulas):
+        lacking = "the general formula divides by zero at these values"
+    if lacking:
+        formulas = [Quantity(value=value, reason=lacking) for value in _search(curve, now, low, high)]
+    admissible = [(q, curve(q.value)) for q in formulas if q.value is not None and low <= q.value <= high]
+    roots = [q for q, reached in admissible if abs(reached - 1) < 1e-6]
     if not roots:
         span = f"from {number(low)} to {number(high)}" if np.isfinite(high) else f"above {number(low)}"
-        reason = f"{name} is not 1 at any value of {p} {span}"
+        reason, never = f"{name} is not 1 at any value of {p} {span}", False
         if lacking:
             reason = f"{name} does not cross 1 within {_DECADES} powers of ten of the given value"
-        return Threshold(
-            **replace(general, value=None, reason=reason).parts(),
-            parameter=p,
-            component=name,
-            never=not lacking,
-        )
+        elif found.matrices.conditions:
+            reason = f"{name} is not 1 while the rates keep the form that they have at the given values"
+        elif undefined := [q.value for q, reached in admissible if np.isnan(reached)]:
+            reason = f"the formula gives {number(undefined[0])}, where an assumption behind {name} fails"
+        else:
+            never = True
+        general = replace(general, value=None, reason=reason)
+        return Threshold(**general.parts(), parameter=p, component=name, never=never)
     best, *others = sorted(roots, key=lambda q: abs((q.value or 0) - (now or 0)))
     value = best.value or 0.0
     before, after = (curve(value * f + (f - 1) * 1e-9 * (value == 0)) for f in (1 - 1e-4, 1 + 1e-4))
