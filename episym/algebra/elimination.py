@@ -14,6 +14,7 @@ from episym.algebra.budget import TooLarge, tick
 from episym.algebra.field import Field, Poly, Ratio
 from episym.algebra.signs import Bounds, coefficient_sign, unbounded
 
+KEPT = 9  # the tier of an unknown that is never solved for
 _MAX_DEGREE = 150  # of a polynomial that is factored
 _MAX_REMAINDER = 60  # terms in the equations of a Euclidean step
 _CALL = 10  # what an operation costs, in terms, however small it is
@@ -165,7 +166,7 @@ class Elimination:
             (len(unknowns) > 1, self.tiers[i], (len(equations[row]) - 1) * (weight[i] - 1), row, i)
             for row, unknowns in enumerate(degrees)
             for i, degree in unknowns.items()
-            if degree == 1
+            if degree == 1 and self.tiers[i] != KEPT
         )
         best = None
         for coupled, tier, _, row, i in ranked:

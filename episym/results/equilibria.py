@@ -26,15 +26,20 @@ class Branch:
     label: str  # "E_1", "E_2", ...; the disease-free state is "E_0"
     description: str  # plain text, such as "only the cycle of R0h persists"
     support: tuple[Symbol, ...]  # the infected compartments that are positive
+    empty: tuple[Symbol, ...] = ()  # the uninfected compartments that are 0
     components: tuple[str, ...] = ()  # the transmission cycles that are present
+    possible: bool = True  # False when `reason` says that there is no such equilibrium
     state: Mapping[Symbol, Quantity] = field(default_factory=dict)
     root: Root | None = None
     exists: tuple[Condition, ...] = ()  # all hold exactly when a closed form is positive
+    assuming: tuple[Condition, ...] = ()  # what all this takes for granted beyond the declared bounds: p < 1
     invasion: Mapping[str, Quantity] = field(default_factory=dict)  # by absent component
     # With no polynomial in one unknown, `state` may be written in several coupled forces of infection:
     # each symbol, with what it equals in states and definitions. A compartment among them solves its own
     # equation. `reason` is then set too.
     forces: Mapping[Symbol, Expr] = field(default_factory=dict)
+    # Two equal sides, in the only symbol of `forces`, where a rate such as exp(-m*I) is not rational.
+    equation: tuple[Quantity, Quantity] | None = None
     reason: str | None = None  # set when there is no closed form and no root
 
 

@@ -57,6 +57,7 @@ class Bifurcation:
     # Equivalent to a > 0. Its proof is "proved" (always backward), "false" with steps and no counterexample
     # (never backward), "threshold" (the steps reduce a > 0 to this condition) or "undecided".
     backward_when: Condition | None = None
+    absent: bool = False  # no endemic equilibrium branches off, as in a closed epidemic; `reason` says why
     direction: Literal["forward", "backward"] | None = None  # at the given values
     always: bool = False  # proved to be that direction for all admissible parameters
     assuming: tuple[Condition, ...] = ()  # what that proof needs beyond the declared bounds

@@ -11,7 +11,7 @@ from episym.algebra.elimination import Work, bounded_sign
 from episym.algebra.field import Ratio
 from episym.algebra.point import Point
 from episym.analysis.equilibria.checks import Checks
-from episym.analysis.equilibria.families import solve_face, symbolic
+from episym.analysis.equilibria.families import shares, solve_face, symbolic
 from episym.analysis.equilibria.forms import SCRATCH, SLOTS, Forms, rational_form
 from episym.analysis.equilibria.invasion import invasion_formulas
 from episym.analysis.equilibria.reduced import Face, Reduced
@@ -39,14 +39,14 @@ def all_branches(reduced: Reduced, points: Points) -> tuple[Branch, ...]:
         if len(reduced.states) > _MAX_STATES:
             raise TooLarge(f"formulas are sought for at most {_MAX_STATES} compartments")
         with time_limit(_SECONDS):
-            return _Brancher(reduced, points).branches()
+            return tuple(_told_apart(_Brancher(reduced, points).branches()))
     except NotDerived as error:
         faces = dict.fromkeys(face for face, _ in points if not set(face).isdisjoint(reduced.infected))
         found = [_outline(reduced, face, i) for i, face in enumerate(faces, 1)]
         general = replace(
-            _outline(reduced, reduced.states, 1), description="any endemic state that there may be"
+            _outline(reduced, reduced.states, 1), description="any state in which no compartment is empty"
         )
-        return tuple(replace(branch, reason=str(error)) for branch in found or [general])
+        return tuple(replace(branch, reason=str(error)) for branch in _told_apart(found or [general]))
 
 
 def _outline(reduced: Reduced, face: Face, number: int) -> Branch:
@@ -60,7 +60,19 @@ def _outline(reduced: Reduced, face: Face, number: int) -> Branch:
         description = f"{'only ' * (len(present) < len(cycles))}the {subject}"
     elif len(support) < len(reduced.infected):
         description = f"the infection persists in {listed(support)}"
-    return Branch(label=f"E_{number}", description=description, support=support, components=present)
+    empty = tuple(filter(set(reduced.states).difference(face, reduced.infected).__contains__, reduced.states))
+    return Branch(
+        label=f"E_{number}", description=description, support=support, empty=empty, components=present
+    )
+
+
+def _told_apart(branches: Sequence[Branch]) -> Iterator[Branch]:
+    """Say which compartments are empty, where another branch has the same infected ones."""
+    for branch in branches:
+        fuller = [b for b in branches if b.support == branch.support and set(b.empty) < set(branch.empty)]
+        if empty := [x for x in branch.empty if fuller and x not in fuller[0].empty]:
+            branch = replace(branch, description=f"{branch.description}, with {listed(empty)} empty")
+        yield branch
 
 
 def _unsummed(ratio: Ratio, kept: Mapping[Symbol, Expr]) -> Ratio:
@@ -118,13 +130,16 @@ class _Brancher:
                 continue
         self.modes = [True] if any(len(c.compartments) >= _LONG_CHAIN for c in cycles) else [False, True]
         self._algebras: dict[bool, _Algebra] = {}
+        self._assuming = tuple(
+            self.names.condition(p, "<", 1, "a factor of a rate is positive") for p in shares(reduced)
+        )
 
     def _algebra(self, compact: bool) -> _Algebra:
         if compact not in self._algebras:
             self._algebras[compact] = _Algebra(self.reduced, self.names, self.numbers, compact)
         return self._algebras[compact]
 
-    def branches(self) -> tuple[Branch, ...]:
+    def branches(self) -> list[Branch]:
         reduced = self.reduced
         faces = [
             f
@@ -145,20 +160,17 @@ class _Brancher:
                     reason = f"formulas are sought for at most {_MAX_FACES} sets of positive compartments"
                     found.append(replace(_outline(reduced, face, len(found) + 1), reason=reason))
                 continue
-            fuller = next(
-                (
-                    f
-                    for f in faces
-                    if set(face) < set(f)
-                    and set(f) - set(face) <= set(reduced.pivots) - set(reduced.infected)
-                ),
-                (),
-            )
             for branch in self._on_face(face, len(found) + 1):
-                if empty := [x for x in fuller if x not in face]:
-                    branch = replace(branch, description=f"{branch.description}, with {listed(empty)} empty")
-                found.append(branch)
-        return tuple(found)
+                if branch.possible or all(b.components != branch.components for b in found):
+                    found.append(branch)
+        return [b if b.possible else self._excluded(b, found) for b in found]
+
+    @staticmethod
+    def _excluded(branch: Branch, found: Sequence[Branch]) -> Branch:
+        """That there is no equilibrium is said of these cycles only if none of their branches has one."""
+        if any(b.possible and b.components == branch.components for b in found):
+            return replace(branch, description=f"{branch.description}, in {listed(branch.support)} only")
+        return branch
 
     def _on_face(self, face: Face, number: int) -> list[Branch]:
         """With exit rates as sums, then as names, and last in terms of coupled forces of infection."""
@@ -196,11 +208,13 @@ class _Brancher:
             if (branch := family.write(_outline(self.reduced, face, number), usable)) is None:
                 continue
             self.checks.branch(branch, family.names)
+            branch = replace(branch, assuming=self._assuming)
             yield branch if branch.forces else replace(branch, invasion=self._invasion(branch, family))
             number += 1
         if number == first and len(present) > 1:
             outline = _outline(self.reduced, face, number)
-            yield replace(outline, reason=_exclusion(forms, solved.coincidences))
+            reason = _exclusion(forms, solved.coincidences)
+            yield replace(outline, possible=False, assuming=self._assuming, reason=reason)
 
     def _invasion(self, branch: Branch, family: Family) -> dict[str, Quantity]:
         numbers = {}

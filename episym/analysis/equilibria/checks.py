@@ -58,6 +58,8 @@ class Checks:
         gaps = [
             system.odes[m] / m if m in branch.state else m / force - 1 for force, m in branch.forces.items()
         ]
+        if branch.equation:
+            gaps = [names.inline(S(branch.equation[0].short) / branch.equation[1].short) - 1]
         function = compiled([list(branch.forces), list(sample)], known | dict(system.definitions), gaps)
         with np.errstate(all="ignore"):
             given = np.array(list(sample.values()))

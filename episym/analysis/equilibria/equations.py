@@ -8,16 +8,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
-from sympy import Add, Expr, Symbol
+from sympy import Add, Expr, Max, Min, Symbol
 
 from episym.algebra.budget import TooLarge
 from episym.algebra.elimination import Work, bounded_sign
 from episym.algebra.field import Field, Ratio
-from episym.algebra.signs import Bounds
+from episym.algebra.signs import Bounds, sign
 from episym.algebra.supports import at_zero, supports
 from episym.analysis.equilibria.reduced import Face, Law, Link, Reduced, echelon
 from episym.errors import NotDerived
 
+NOT_RATIONAL = "the rates are not rational functions of the compartments"
 _MAX_FACES = 128
 _MAX_RATE = 400
 _SPARE = tuple(Symbol(f"unknown {i:02}") for i in range(16))  # no name in a spec has a space
@@ -44,7 +45,10 @@ class Lifted:
 
 
 class Equations:
-    """`definitions` are those of the user's that depend on the state, written like the rates."""
+    """`definitions` are those of the user's that depend on the state, written like the rates.
+
+    With `functions`, the rates may hold positive functions of one compartment each, such as exp(m I).
+    """
 
     def __init__(
         self,
@@ -54,6 +58,7 @@ class Equations:
         definitions: Mapping[Symbol, Expr],
         bounds: Bounds,
         extra: Iterable[Expr] = (),
+        functions: bool = False,
     ) -> None:
         self.reduced, self.laws, self.bounds, self.states = reduced, laws, bounds, reduced.states
         exprs = [*rates.values(), *(total for _, total in laws), *extra]
@@ -63,9 +68,13 @@ class Equations:
             self.rates[link] = field.of(rate)
             if len(self.rates[link]) > _MAX_RATE:
                 raise TooLarge(f"a rate has more than {_MAX_RATE} terms over its common denominator")
-        odd = {g for g in field.generators if not g.is_Symbol and not g.free_symbols.isdisjoint(self.states)}
-        if odd and any(odd.intersection(rate.generators()) for rate in self.rates.values()):
-            raise NotDerived("the rates are not rational functions of the compartments")
+        self.functions: dict[Expr, Symbol] = {}  # each with its compartment
+        for g in (g for g in field.generators if not g.is_Symbol and g.has(*self.states)):
+            if any(g in rate.generators() for rate in self.rates.values()):
+                x, *others = (x for x in self.states if g.has(x))
+                if not functions or others or g.has(Min, Max) or {sign(g), sign(g.subs(x, 0))} != {1}:
+                    raise NotDerived(NOT_RATIONAL)
+                self.functions[g] = x
         self.definitions = {s: field.of(expr) for s, expr in definitions.items()}
         groups = (population.compartments for population in reduced.context.structure.populations)
         self.sums = [field.of(Add(*(x for x in group if x in self.states))) for group in groups]
@@ -151,6 +160,8 @@ class _Lifter:
         for link, rate in curved.items():
             if link not in done:
                 done[link] = self._with_sums(rate)
+        if any(s not in self.lifted.forces for s in self.lifted.meanings):  # births use a total too
+            done |= {link: self._with_sums(r, False) for link, r in rates.items() if link not in done}
         if self.lifted.forces:
             self.lifted.tiers[self.lifted.forces[0]] = 2
         for rate in done.values():
@@ -178,7 +189,9 @@ class _Lifter:
                     break
         done = {}
         for group in groups:
-            force, symbol = self._force([force for *_, force in group])
+            # With the whole force on the first class, which may be shared out as p and 1 - p.
+            whole = sum((force for _, x, _, force in group if x == group[0][1]), field.zero)
+            force, symbol = self._force([force for *_, force in group] + [whole] * bool(whole))
             for link, x, constant, own in group:
                 done[link] = x * (constant + own / force * field.of(symbol))
         return done
@@ -207,17 +220,17 @@ class _Lifter:
         self.lifted.forces += [symbol] * (symbol not in self.lifted.forces)
         return force, symbol
 
-    def _with_sums(self, rate: Ratio) -> Ratio:
+    def _with_sums(self, rate: Ratio, new: bool = True) -> Ratio:
         """Put an unknown for a total, as in r N (1 - N / K), where that shortens the rate."""
         trial = self.field.of(_SPARE[-1])
         for definition, total in [*self.named.items(), *((None, total) for total in self.sums)]:
             members = self._unknowns(total)
             if len(members) < 2 or not self._is_linear(total) or bounded_sign(total, {}) != 1:
                 continue
-            x, slope = members[0], total.derivative(members[0])
-            shorter = rate.substitute(x, self.field.of(x) + (trial - total) / slope)
-            if len(shorter) < len(rate) and _SPARE[-1] not in self.lifted.tiers:
-                known = next((s for s, meaning in self.lifted.meanings.items() if meaning == total), None)
+            known = next((s for s, meaning in self.lifted.meanings.items() if meaning == total), None)
+            x = min(members, key=rate.degree)
+            shorter = rate.substitute(x, self.field.of(x) + (trial - total) / total.derivative(x))
+            if len(shorter) < len(rate) and _SPARE[-1] not in self.lifted.tiers and (new or known):
                 rate = shorter.substitute(
                     _SPARE[-1], self.field.of(known or self._unknown(total, definition))
                 )

@@ -8,11 +8,11 @@ from itertools import pairwise
 from sympy import Add, Expr, Mul, Rational, S, Symbol
 
 from episym.algebra.budget import TooLarge
-from episym.algebra.elimination import Case, Elimination, Work
+from episym.algebra.elimination import KEPT, Case, Elimination, Work
 from episym.algebra.field import Ratio
 from episym.algebra.linear import blocks, reachable
 from episym.algebra.signs import Bounds, sign
-from episym.analysis.equilibria.equations import Equations, Lifted, Rates
+from episym.analysis.equilibria.equations import NOT_RATIONAL, Equations, Lifted, Rates
 from episym.analysis.equilibria.reduced import Face, Link, Reduced
 from episym.errors import NotDerived
 
@@ -30,7 +30,7 @@ class Stage:
     lifted: Lifted
     case: Case
     relations: tuple[Ratio, ...]  # each vanishes at the solution
-    in_forces: Mapping[Symbol, Ratio]  # for a closed form, the compartments in terms of the forces
+    in_forces: Mapping[Symbol, Ratio]  # the compartments in terms of the forces
 
 
 @dataclass
@@ -39,15 +39,18 @@ class Solved:
     coincidences: list[Ratio] = field(default_factory=list)  # further ones exist only where one of these is 0
 
 
+def shares(reduced: Reduced) -> list[Symbol]:
+    """Those p with no declared bound that are taken to be below 1, as a rate has the factor 1 - p."""
+    system, given = reduced.system, reduced.context.names.given
+    products = (part for rate in reduced.links.values() for part in system.inline(rate).atoms(Mul))
+    found = {1 - factor for part in products for factor in part.args if factor.is_Add}
+    return [
+        p for p in system.parameters if p in found and p not in system.bounds and (given.get(p) or 0) <= 1
+    ]
+
+
 def admissible(reduced: Reduced) -> Bounds:
-    """The declared bounds, and p < 1 wherever a rate has the factor 1 - p."""
-    system = reduced.system
-    bounds, parameters = dict(system.bounds), set(system.parameters)
-    for flow in system.flows:
-        for part in system.inline(flow.rate).atoms(Mul):
-            for factor in part.args:
-                if factor.is_Add and (p := 1 - factor) in parameters and p not in bounds:
-                    bounds[p] = S.Zero, S.One
+    bounds = {**reduced.system.bounds, **dict.fromkeys(shares(reduced), (S.Zero, S.One))}
     return {p: (low, high) for p, (low, high) in bounds.items() if high is None or low < high}
 
 
@@ -70,7 +73,7 @@ def symbolic(reduced: Reduced, kept: Mapping[Symbol, Expr], extra: list[Expr]) -
     definitions = {s: plain(s) for s in system.definitions if not states.isdisjoint(system.uses(s))}
     bounds = dict(admissible(reduced))
     bounds |= {k: (e, None) for k, e in kept.items() if all(sign(t, bounds) == 1 for t in Add.make_args(e))}
-    equations = Equations(reduced, rates, laws, definitions, bounds, [*extra, *kept.values()])
+    equations = Equations(reduced, rates, laws, definitions, bounds, [*extra, *kept.values()], functions=True)
     equations.field.max_terms = _MAX_TERMS
     return equations
 
@@ -81,6 +84,9 @@ def solve_face(equations: Equations, face: Face, work: Work, coupled: bool = Fal
     if (rates := equations.on(face)) is None:
         return solved
     edges = [(y, x) for link, r in rates.items() for x in link if x is not None for y in r.generators()]
+    edges = [(equations.functions.get(y, y), x) for y, x in edges]
+    if any(y in equations.functions.values() and y not in face for y, _ in edges):
+        raise NotDerived(NOT_RATIONAL)
     for weights, _ in equations.laws:
         members = [x for x in weights if x in face]
         edges += pairwise(members + members[:1])
@@ -96,7 +102,11 @@ def solve_face(equations: Equations, face: Face, work: Work, coupled: bool = Fal
         relations = (*(equations.balance(rates, x) for x in block), *lifted.equations)
         for case in _cases(equations, lifted, work, coupled and block == largest, solved):
             after = rates if case.left or block[0] in touched else _substituted(rates, case)
-            through = _through_forces(equations, lifted, work) if lifted.meanings and not case.left else {}
+            through = (
+                _through_forces(equations, lifted, work)
+                if lifted.meanings and len(case.left) == len(case.core)
+                else {}
+            )
             yield from extend((*done, Stage(block, lifted, case, relations, through)), after, todo[1:])
 
     order = [face] if equations.leftover(rates, face) else blocks(face, edges)
@@ -106,6 +116,9 @@ def solve_face(equations: Equations, face: Face, work: Work, coupled: bool = Fal
 
 
 def _cases(equations: Equations, lifted: Lifted, work: Work, coupled: bool, solved: Solved) -> list[Case]:
+    present = {g for equation in lifted.equations for g in equation.generators()}
+    if functions := {g: x for g, x in equations.functions.items() if g in present and x in lifted.tiers}:
+        return _in_one_compartment(equations, lifted, work, functions)
     hopeless = len(lifted.tiers) > _MAX_COUPLED and len(equations.reduced.components(lifted.tiers)) > 1
     if (coupled and lifted.forces) or (hopeless and len(lifted.forces) > 1):
         return [_in_forces(equations, lifted, work)]
@@ -124,6 +137,23 @@ def _cases(equations: Equations, lifted: Lifted, work: Work, coupled: bool, solv
                 f"its polynomial has degree {case.core[0].degree(*case.left)} and is too long to read"
             )
     return cases
+
+
+def _in_one_compartment(
+    equations: Equations, lifted: Lifted, work: Work, functions: Mapping[Expr, Symbol]
+) -> list[Case]:
+    """One equation in a compartment and `functions` of it, such as exp(m I), which are never solved for."""
+    z, *others = dict.fromkeys(functions.values())
+    if others:
+        raise NotDerived(NOT_RATIONAL)
+    tiers = {**lifted.tiers, **dict.fromkeys((z, *functions), KEPT)}
+    cases = Elimination(equations.field, tiers, work, equations.bounds).cases(
+        lifted.equations, lifted.nonzero
+    )
+    if any(len(case.left) > 1 + len(functions) or not case.core for case in cases):
+        raise NotDerived(NOT_RATIONAL)
+    # Two equations in one compartment have a common solution only at special values of the parameters.
+    return [Case(case.steps, case.core, (z,)) for case in cases if len(case.core) == 1]
 
 
 def _in_forces(equations: Equations, lifted: Lifted, work: Work) -> Case:

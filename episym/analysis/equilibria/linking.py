@@ -17,7 +17,9 @@ def linked(reduced: Reduced, point: Equilibrium, branches: Sequence[Branch]) -> 
         return point
     support = tuple(x for x in reduced.infected if point.state[x].value)
     options = [b for b in branches if set(support) <= set(b.support) and b.components == point.components]
-    options.sort(key=lambda branch: len(branch.support))
+    options = [b for b in options if b.possible or point.continuum]
+    options = [b for b in options if not any(point.state[x].value for x in b.empty)]
+    options.sort(key=lambda branch: (len(branch.support), -len(branch.empty)))
     scored = [(_formulas(reduced, point, b, sign), b) for b in options for sign in _radicals(b)]
     formulas, branch = max(
         scored, key=lambda pair: sum(bool(q.value) for q in pair[0].values()), default=({}, None)

@@ -39,8 +39,10 @@ def all_points(setting: Setting, effort: float) -> Equilibria:
     found = _merged(setting, found, complete)
     found.sort(key=lambda point: _order(setting, point))
     formulas = chosen.state if resting is not None and setting.given else {}
-    if resting is None:
-        resting = _susceptible(setting) if any(point.dimension for point in found) else None
+    typical = resting is not None  # whether the first point's verdict speaks for its continuum
+    if resting is None and any(point.dimension for point in found):
+        resting = _uninfected(setting)
+        typical = resting is not None and len(resting) <= len(setting.laws)
     if resting is not None:
         same = next((p for p in found if _within(setting, Found(resting), p, False)), Found(resting))
         found = [
@@ -56,7 +58,7 @@ def all_points(setting: Setting, effort: float) -> Equilibria:
         record = _record(setting, point, formulas if i == 0 and formulas else next(known, {}))
         if record.kind == "disease_free":
             record = replace(record, label="E_0" + (ascii_lowercase[i % 26] if i else ""))
-        if point.dimension and record.stable is not None and (i or resting is None):
+        if point.dimension and record.stable is not None and (i or not typical):
             record = replace(
                 record, stable=None, reason="it is one point of a continuum, so it is not isolated"
             )
@@ -109,13 +111,16 @@ def _evaluated(setting: Setting, state: Mapping[Symbol, Quantity]) -> dict[Symbo
     return values if setting.rests(values) else None
 
 
-def _susceptible(setting: Setting) -> dict[Symbol, Any] | None:
-    """Each closed population in its largest uninfected compartment, if that is an equilibrium."""
+def _uninfected(setting: Setting) -> dict[Symbol, Any] | None:
+    """Each closed population shared out as its uninfected are at the start, if that is an equilibrium."""
     values = {}
     for weights, total in setting.laws:
-        if healthy := [x for x in weights if x not in setting.reduced.infected]:
-            x = max(healthy, key=lambda x: setting.point.get(setting.system.initial.get(x, x)) or 0)
-            values[x] = setting.point.precise(total / weights[x])
+        healthy = [x for x in weights if x not in setting.reduced.infected]
+        starts = {x: start for x in healthy if setting.point.get(start := setting.system.initial.get(x, x))}
+        starts = starts or dict.fromkeys(healthy[:1], S.One)
+        whole = sum(weights[x] * start for x, start in starts.items())
+        if setting.point.get(S(whole)):
+            values |= {x: setting.point.precise(total * start / whole) for x, start in starts.items()}
     return values if values and min(values.values()) > 0 and setting.rests(values) else None
 
 

@@ -3,16 +3,19 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import permutations
 from typing import NamedTuple
 
 from sympy import Add, Expr, S, Symbol, sqrt
 
 from episym.algebra.budget import size
-from episym.algebra.elimination import bounded_sign
+from episym.algebra.chart import by_sign
+from episym.algebra.elimination import Case, bounded_sign
 from episym.algebra.field import Ratio
 from episym.algebra.point import Point
-from episym.algebra.signs import Bounds
+from episym.algebra.signs import Bounds, sign
 from episym.analysis.equilibria import existence
+from episym.analysis.equilibria.equations import NOT_RATIONAL
 from episym.analysis.equilibria.existence import Rule, Side
 from episym.analysis.equilibria.families import Stage, explicit
 from episym.analysis.equilibria.forms import Forms, Threshold
@@ -24,6 +27,7 @@ from episym.results.equilibria import Branch, Root
 
 _MAX_DIRECT = 400  # terms; a longer explicit formula is never the shortest
 _MAX_STEP = 60  # terms; the cost of a longer step is only guessed
+_BACKWARDS = 4  # and what it costs to take a compartment from another's equation
 _NAMING = 4  # what one more name costs a reader, in symbols
 
 
@@ -50,6 +54,10 @@ class Family:
         self.local: dict[Symbol, Ratio] = {}  # in parameters, `open` and the unknowns of earlier stages
         self.direct: dict[Symbol, Ratio] = {}  # in parameters and `open`
         self.rules: list[Rule] = []
+        # Whether a function such as exp(m I) of the unknown is left.
+        self.implicit = any(
+            not g.is_Symbol and g.has(*self.open) for s in stages for g in _generators(s.case)
+        )
         self.coupled = len(self.open) > 1 or len(self.open) > len(self.cores)
         for stage in stages:
             self.rules += self._rules(stage)
@@ -81,10 +89,12 @@ class Family:
             for x in stage.case.left:
                 shorts[x] = self._name(x, None)
             shorts |= self._stage(stage, thresholds)
-            if stage.case.core and not coupled:
+            if stage.case.core and not coupled and not self.implicit:
                 root, unique = self._root(stage.case.left[0], stage.case.core[0], sides, thresholds)
                 branch, sides = replace(branch, root=root), sides + unique
         state = {x: self.quantity(shorts.get(x, S.Zero)) for x in self.reduced.states}
+        if self.implicit and not coupled:
+            return self._with_equation(replace(branch, state=state), thresholds)
         exists = [names.condition(t.number, ">" if side > 0 else "<", 1) for t, side in sides]
         exists += [self._positive(ratio) for ratio in further]
         if coupled:
@@ -92,6 +102,18 @@ class Family:
             forces = {self.symbols[x]: self._meaning(x) for x in self.open}
             return replace(branch, state=state, forces=forces, reason=reason)
         return replace(branch, state=state, exists=tuple(exists))
+
+    def _with_equation(self, branch: Branch, thresholds: Sequence[Threshold]) -> Branch:
+        forms, (z,), (core,) = self.forms, self.open, self.cores
+        parts, (rest, *slopes) = by_sign(core), core.coefficients(z)
+        if len(slopes) == 1 and bounded_sign(slopes[0], forms.bounds):
+            parts = forms.field.of(z), -rest / slopes[0]
+        written = (forms.write(forms.shortest(part, thresholds)[1], self.symbols) for part in parts)
+        left, right = map(self.quantity, written)
+        star, reason = self.symbols[z], f"{NOT_RATIONAL}, so {self.symbols[z]} is left in one equation"
+        if sign(self.names.inline(S(left.short) - right.short).diff(star), self.reduced.system.bounds):
+            reason += ", which is monotone and has at most one positive solution"
+        return replace(branch, forces={star: z}, equation=(left, right), reason=reason)
 
     def quantity(self, short: Expr) -> Quantity:
         quantity = self.names.quantity(short)
@@ -164,12 +186,19 @@ class Family:
                 if len(ratio) <= (_MAX_DIRECT if leading else _MAX_STEP):
                     cost, best = forms.shortest(ratio, thresholds)
                     add(x, cost - 1.5, best)
-        own = [(x, _solved(e, x, forms.bounds)) for x, e in zip(stage.block, stage.relations)]
+        balances = (*zip(stage.block, stage.relations), *stage.lifted.balances.items())
+        own = [(x, _solved(e, x, forms.bounds)) for x, e in balances]
         for x, rule in self.rules:
             if x in todo and len(rule) > _MAX_STEP:
                 add(x, 10 * len(rule), rule)
             elif x in todo:
-                add(x, forms.cost(rule) + (-1.6 if (x, rule) in own or x in self.meanings else 1), rule)
+                if (x, rule) in own or x in self.meanings:
+                    extra = -1.6
+                elif stage.in_forces.get(x) == rule:
+                    extra = 0
+                else:
+                    extra = _BACKWARDS * (1 if bounded_sign(rule, forms.bounds) else 4)
+                add(x, forms.cost(rule) + extra, rule)
         return sorted(options, key=lambda option: option.cost)
 
     def _stage(self, stage: Stage, thresholds: Sequence[Threshold]) -> dict[Symbol, Expr]:
@@ -194,13 +223,30 @@ class Family:
                 [plan for plan in plans if plan[-1].x in anchors] or plans or [[o] for o in helpers.values()]
             )
             for option in min(plans, key=lambda plan: sum(o.cost + _NAMING for o in plan)):
-                shorts[option.x] = self.forms.write(option.ratio, self.symbols)
+                shorts[option.x] = self._with_totals(self.forms.write(option.ratio, self.symbols))
                 self._name(option.x, shorts[option.x])
         return shorts
+
+    def _with_totals(self, expr: Expr) -> Expr:
+        """With a sum of compartments by the name that the user gave it."""
+        zeros, named = (
+            self.reduced.zeros(self.face),
+            {self.definitions.get(x, x): s for x, s in self.symbols.items()},
+        )
+        for symbol, total in self.reduced.system.definitions.items():
+            total = total.xreplace(zeros).xreplace(self.symbols)
+            free = symbol in named or symbol not in self.definitions.values()
+            if free and len(total.args) > 2 and total in expr.atoms(Add) and symbol not in self.names.named:
+                expr = expr.xreplace({total: named.get(symbol) or self._name(symbol, total)})
+        return expr
 
     def _positive(self, ratio: Ratio) -> Condition:
         """ratio > 0, with what is subtracted moved to the right."""
         forms = self.forms
+        for a, b in permutations(forms.thresholds, 2):
+            with suppress(NotDerived):
+                if (gap := a.ratio - b.ratio) and bounded_sign(ratio / gap, forms.bounds) == 1:
+                    return self.names.condition(a.shown, ">", b.shown)
         written = forms.write(forms.doubtful(forms.shortest(ratio, forms.thresholds)[1]), self.symbols)
         taken = Add(*(term for term in Add.make_args(written) if term.could_extract_minus_sign()))
         if not written.is_Add or taken == written:
@@ -252,6 +298,10 @@ class Family:
         return Root(Polynomial(self.symbols[z], tuple(coefficients)), self._meaning(z), text, radical), unique
 
 
+def _generators(case: Case) -> set[Expr]:
+    return {g for ratio in (*case.core, *(value for _, value in case.steps)) for g in ratio.generators()}
+
+
 def _solved(relation: Ratio, x: Symbol, bounds: Bounds) -> Ratio | None:
     """`relation` = 0 solved for `x`, where that cannot divide by zero."""
     if not relation or (relation := relation.top / _monomial(relation)).degree(x) != 1:
@@ -264,9 +314,9 @@ def _monomial(relation: Ratio) -> Ratio:
     return relation.field.ratio(relation.numerator.term_content())
 
 
-def quadratic_root(coefficients: Sequence[Expr], sign: int) -> Expr:
+def quadratic_root(coefficients: Sequence[Expr], side: int) -> Expr:
     a, b, c = coefficients
-    return (-b + sign * sqrt(b**2 - 4 * a * c)) / (2 * a)
+    return (-b + side * sqrt(b**2 - 4 * a * c)) / (2 * a)
 
 
 def _descartes(patterns: Mapping[str, list[int | None]], coefficients: Sequence[Quantity]) -> str:

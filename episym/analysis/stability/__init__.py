@@ -1,6 +1,8 @@
 """Local stability of each equilibrium as a theorem, and the direction of the bifurcation at R0 = 1."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from episym.algebra.budget import TooLarge, time_limit
@@ -9,6 +11,7 @@ from episym.analysis.stability.bifurcation import bifurcation
 from episym.analysis.stability.large import by_structure
 from episym.analysis.stability.linearisation import Linearisation
 from episym.analysis.stability.sites import branch_site, disease_free_site
+from episym.analysis.stability.special import without_deaths
 from episym.analysis.stability.theorem import Theorem
 from episym.errors import NotDerived
 from episym.results.equilibria import Branch, Equilibria
@@ -22,10 +25,10 @@ _SECONDS = 20  # for one equilibrium; only a backstop to the budgets by size
 
 
 def stability(context: Context, equilibria: Equilibria) -> tuple[Stability, ...]:
-    """The disease-free state first, then each branch."""
+    """The disease-free state first, then each branch that can exist."""
     model = Linearisation(context)
     found = [_attempt("E_0", partial(_disease_free, model), equilibria)]
-    for branch in equilibria.branches:
+    for branch in (branch for branch in equilibria.branches if branch.possible):
         found.append(_attempt(branch.label, partial(_endemic, model, branch, equilibria), equilibria))
     return tuple(found)
 
@@ -44,7 +47,11 @@ def _endemic(model: Linearisation, branch: Branch, equilibria: Equilibria) -> St
     if len(model.states) > _MAX_ENDEMIC:
         raise TooLarge(f"no proof is tried at an endemic state of more than {_MAX_ENDEMIC} compartments")
     points = [point for point in equilibria.points if point.label == branch.label]
-    return Theorem(branch_site(model, branch, points)).result()
+    result = Theorem(branch_site(model, branch, points)).result()
+    if result.status != "proved":
+        with suppress(NotDerived):
+            result = replace(result, notes=(*result.notes, *without_deaths(model, branch)))
+    return result
 
 
 def _attempt(label: str, derive: Callable[[], Stability], equilibria: Equilibria) -> Stability:

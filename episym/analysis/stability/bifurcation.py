@@ -116,7 +116,7 @@ def bifurcation(site: Site, component: Component) -> Bifurcation:
 
 def _closed(site: Site, result: Bifurcation) -> Bifurcation:
     lacking = Quantity(reason="0 is not a simple eigenvalue")
-    return replace(result, critical=lacking, a=site.names.quantity(0), b=lacking, reason=_CLOSED)
+    return replace(result, critical=lacking, a=site.names.quantity(0), b=lacking, absent=True, reason=_CLOSED)
 
 
 def _from_numbers(
@@ -261,7 +261,7 @@ def _with_proof(found: Coefficients, names: Names, result: Bifurcation, short: E
     if result.a.value is None:
         condition = replace(condition, holds=None)
     result = replace(result, backward_when=replace(condition, proof=proof), assuming=assuming)
-    if not side:
+    if not side or (result.a.value is not None and result.direction is None):
         return result
     direction: Literal["forward", "backward"] = "backward" if side > 0 else "forward"
     if result.direction == direction or (

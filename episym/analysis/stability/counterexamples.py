@@ -22,13 +22,14 @@ Margin = Callable[[NDArray], NDArray]  # of points in columns: negative where th
 
 
 def refute(
-    prover: Prover, left: Expr, right: Expr, hypotheses: Sequence[Fact] = ()
+    prover: Prover, left: Expr, right: Expr, hypotheses: Sequence[Fact] = (), also: Sequence[Expr] = ()
 ) -> dict[Symbol, Expr] | None:
     """Exact values that satisfy all the prover's facts and `hypotheses`, and at which left < right.
 
-    Where the unknowns have no closed form, their values are included.
+    Each of `also` is positive there. Where the unknowns have no closed form, their values are included.
     """
     positive = [*(fact.expr for fact in (*prover.given, *hypotheses)), *sorted(prover.unknowns, key=str)]
+    positive += also
     exprs = [left, right, *positive, *(fact.expr for fact in prover.equations)]
     for ties in _parametrisations(prover, hypotheses):
         definitions, free = _definitions(prover, exprs, ties)

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from sympy import Add, Basic, Expr, Piecewise, Pow, S, Symbol
+from sympy import Add, Basic, Expr, Max, Min, Piecewise, Pow, S, Symbol
 from sympy.core.relational import Relational
 
 from episym.algebra.budget import size
@@ -53,6 +53,7 @@ class Site:
     )  # which case of a rate applies, as it does when given
     given: list[Fact] = field(default_factory=list)  # stated as assumptions if a proof uses them
     exists: tuple[Condition, ...] = ()  # always stated
+    assumed: tuple[Condition, ...] = ()  # among `given`, and stated because `exists` rests on them
     thresholds: list[Threshold] = field(default_factory=list)
     above: list[Fact] = field(default_factory=list)  # R > 1, where existence does not imply it
     notes: list[str] = field(default_factory=list)
@@ -88,6 +89,16 @@ class Site:
             if known := side or value:
                 found[part] = (S.Zero if known > 0 else S.NaN) if part.is_Pow else S(known > 0)
         return expr.xreplace(found)
+
+    @cached_property
+    def rates(self) -> list[Expr]:
+        """Those of the flows that could be negative here, where the model would mean nothing."""
+        system = self.model.system
+        rates = (
+            self.fixed(flow.rate.xreplace(self.model.totals).xreplace(self.state)) for flow in system.flows
+        )
+        finite = (rate for rate in rates if not rate.has(*_UNDEFINED, Piecewise, Min, Max))
+        return [rate for rate in finite if sign(self.names.inline(rate), system.bounds) is None]
 
     def fact(self, condition: Condition) -> Fact | None:
         found = inequality(self.names, condition)

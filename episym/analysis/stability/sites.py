@@ -116,19 +116,6 @@ def _with_closed_populations(
     return Linearisation(model.context, laws) if laws else model
 
 
-def _positive_states(model: Linearisation, branch: Branch) -> list[Symbol]:
-    if branch.state and not branch.reason:
-        return [x for x in model.all_states if branch.state[x].short != 0]
-    system, free = model.system, model.context.disease_free.state
-    live = {*branch.support, *(x for x in model.all_states if free[x].short != 0)}
-    while True:
-        empty = _with_definitions(model, {x: x if x in live else S.Zero for x in system.states})
-        fed = {f.target for f in system.flows if f.target not in live and f.rate.xreplace(empty) != 0}
-        if not (fed := fed.intersection(model.all_states).difference(system.infected)):
-            return [x for x in model.all_states if x in live]
-        live |= fed
-
-
 def _largest(branch: Branch, points: list[Equilibrium]) -> Equilibrium | None:
     return max(points, key=lambda point: sum(point.state[x].value or 0 for x in branch.support), default=None)
 
@@ -162,13 +149,17 @@ def _values(
     return precise if all(value > 0 for value in precise.values()) else rough
 
 
-def branch_site(model: Linearisation, branch: Branch, points: list[Equilibrium]) -> Site:
-    """`points` are those of this branch at the given values."""
+def branch_site(
+    model: Linearisation, branch: Branch, points: list[Equilibrium], zeros: Iterable[Symbol] = ()
+) -> Site:
+    """`points` are those of this branch at the given values; `zeros` are parameters that are set to 0."""
     system, names = model.system, model.context.names.child()
-    positive = _positive_states(model, branch)
+    empty = {*branch.empty, *system.infected}.difference(branch.support)
+    positive = [x for x in model.all_states if x not in empty]
     values = _values(names, branch, points, positive)
     site = Site(model, names, branch.label, dict.fromkeys(system.states, S.Zero), notes=model.notes)
-    coefficients = branch.root.polynomial.coefficients if branch.root else ()
+    site.pinned = dict.fromkeys(zeros, S.Zero)
+    coefficients = branch.root.polynomial.coefficients if branch.root else branch.equation or ()
     formulas = [*branch.state.values(), *_sides(branch.exists), *branch.invasion.values(), *coefficients]
     theirs = {named.symbol: named for quantity in formulas for named in quantity.where}
     marked = {named.of: symbol for symbol, named in theirs.items() if named.role == "endemic"}
@@ -201,6 +192,7 @@ def branch_site(model: Linearisation, branch: Branch, points: list[Equilibrium])
         names.add(variable, site.at(branch.root.stands_for.xreplace(model.totals)), "the root")
     _adopt(names, formulas)
     site.exists, site.given = branch.exists, inequalities(names, model.implied)
+    site.assumed = branch.assuming if branch.state else ()
     if not branch.root and not branch.reason:
         for x, symbol in site.unknowns.items():
             short = branch.state[x].short if x in positive else model.definitions[x].xreplace(site.state)
@@ -251,15 +243,22 @@ def _add_own_thresholds(site: Site, branch: Branch) -> None:
     known = [Symbol(name) for name in branch.components if Symbol(name) in names.named]
     site.above = inequalities(names, [names.condition(known[0], ">", 1)]) if len(known) == 1 else []
     site.thresholds += [Threshold(fact, fact.condition) for fact in site.above if fact.condition]
+    if branch.equation:
+        left, right = (S(side.short) for side in branch.equation)
+        slope = (left - right).diff(*branch.forces)
+        _add_slopes(site, slope, "the left side of its equation less the right")
     if branch.root and all(c.short is not None for c in branch.root.polynomial.coefficients):
         *a, _ = (c.short for c in branch.root.polynomial.coefficients)
         x = branch.root.polynomial.variable
         slope = Add(*(power * c * x ** (power - 1) for power, c in enumerate(reversed(a), 1)))
-        condition = names.condition(slope, ">", 0, "the polynomial of this branch increases through its root")
-        falling = names.condition(slope, "<", 0, "the polynomial of this branch decreases through its root")
-        site.thresholds.append(
-            Threshold(Fact(slope, "Since the polynomial increases there", condition), condition)
+        _add_slopes(site, slope, "the polynomial of this branch")
+
+
+def _add_slopes(site: Site, slope: Expr, what: str) -> None:
+    for side, verb in ((1, "increases"), (-1, "decreases")):
+        condition = site.names.condition(
+            slope, ">" if side > 0 else "<", 0, f"{what} {verb} through its root"
         )
         site.thresholds.append(
-            Threshold(Fact(-slope, "Since the polynomial decreases there", falling), falling)
+            Threshold(Fact(side * slope, f"Since {what} {verb} there", condition), condition)
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -41,13 +41,16 @@ class Piece:
     written: list[Expr] = field(default_factory=list)
     multiplicity: int = 1
     reason: str | None = None
+    parents: tuple["Piece", ...] = ()  # the larger blocks that totals were split from, the nearest first
 
     def matrix(self, point: Point) -> list[list[Any]]:
         return [[point.precise(self.entries.get((x, y), S.Zero)) for y in self.block] for x in self.block]
 
 
 class Spectrum:
-    def __init__(self, site: Site, prover: Prover) -> None:
+    def __init__(self, site: Site, prover: Prover, most: int = MAX_DEGREE) -> None:
+        """Blocks of more than `most` compartments are not expanded."""
+        self._most = most
         self.site, self.prover, self.model = site, prover, site.model
         self.used: Used = set()  # the equilibrium equations that simplified a coefficient
         self.shortened: dict[Symbol, None] = {}  # and those that simplified a diagonal entry
@@ -103,7 +106,11 @@ class Spectrum:
 
     def _split(self, block: tuple[Symbol, ...], entries: Entries) -> Iterator[Piece]:
         """A total whose own equation is closed gives a linear factor, and a smaller matrix for the rest."""
-        for population in self.model.populations:
+        infected = self.model.system.infected
+        # Those that keep an uninfected compartment go first: the comparison argument needs that one.
+        for population in sorted(
+            self.model.populations, key=lambda p: len({*p} & {*block} - {*infected}) < 2
+        ):
             members = [x for x in block if x in population]
             if len(members) > 1 and (rate := self._rate(block, members, entries)):
                 removed = min(members, key=self.model.order.index)
@@ -115,16 +122,15 @@ class Spectrum:
                     )
                     if self.prover.of(entry):
                         smaller[x, y] = entry
-                self._check_split(
-                    Piece(block, len(block), block, entries), Piece(rest, len(rest), rest, smaller), rate[0]
-                )
+                whole = Piece(block, len(block), block, entries)
+                self._check_split(whole, Piece(rest, len(rest), rest, smaller), rate[0])
                 total = " + ".join(x.name for x in members)
                 self.notes.append(
                     f"Taking {total} as a variable in place of {removed} splits off a linear factor."
                 )
                 yield Piece((removed,), 1, block, entries, rate, [self.write(rate[0])])
                 for part in blocks(rest, smaller):
-                    yield from self._split(part, smaller)
+                    yield from (replace(p, parents=(*p.parents, whole)) for p in self._split(part, smaller))
                 return
         try:
             yield from self._expanded(block, entries)
@@ -151,8 +157,8 @@ class Spectrum:
         return []
 
     def _expanded(self, block: tuple[Symbol, ...], entries: Entries) -> list[Piece]:
-        if len(block) > MAX_DEGREE:
-            raise TooLarge(f"a factor of degree above {MAX_DEGREE} is not expanded")
+        if len(block) > self._most:
+            raise TooLarge(f"a factor of degree above {self._most} is not expanded")
         prover, used, whole = self.prover, set(self.used), []
         diagonal = {(x, x): self.site.simplified(x, entries.get((x, x), S.Zero)) for x in block}
         short = {**entries, **diagonal}

@@ -54,19 +54,23 @@ class Theorem:
         self.relied = dict.fromkeys(move.source for move in relations)
         self.needed: dict[str, Condition] = {}  # for stability, which fails when one is reversed
         self.failed: list[Condition] = []
+        self._open: dict[str, list[Fact]] = {}  # unproved, with the thresholds of its own factor
 
     def result(self) -> Stability:
         site, model, prover = self.site, self.site.model, self.prover
         factors = tuple(map(self._factor, self.spectrum.pieces))
+        for condition in self.stated:
+            self.needed.pop(stated(condition), None)
+        factors = tuple(replace(f, conditions=tuple(map(self._refuted, f.conditions))) for f in factors)
         zero = [f for f, piece in zip(factors, self.spectrum.pieces) if piece.written == [0]]
         neutral = sum(f.multiplicity for f in zero)
         status, reason = self._status(factors, zero)
-        verdicts = [f.stable for f in factors]
+        verdicts = [None] if site.absent else [f.stable for f in factors]
         stable = False if False in verdicts else None if None in verdicts else True
         above = [fact.condition for fact in site.above if fact in self.relied and fact.condition]
-        sufficient = [c for c in above if stated(c) not in self.needed]
+        sufficient = [c for c in above if stated(c) not in (*self.needed, *map(stated, self.stated))]
         assumed = [fact.condition for fact in site.given if fact in self.relied and fact.condition]
-        assuming = tuple({stated(c): c for c in (*self.stated, *assumed)}.values())
+        assuming = tuple({stated(c): c for c in (*self.stated, *site.assumed, *assumed)}.values())
         diagonal = {(x, y): site.simplified(x, entry) for (x, y), entry in site.jacobian.items() if x == y}
         shortened = {x for x, _ in diagonal if diagonal[x, x] != site.jacobian[x, x]}.union(
             self.spectrum.shortened
@@ -153,10 +157,8 @@ class Theorem:
         with suppress(NotDerived):
             if cycle and (not crossing or piece.degree > 1):
                 general = self._general(piece, cycle)
-            elif (
-                piece.degree > 3 and (facts := comparison.applies(self.site, self.prover, piece)) is not None
-            ):
-                general = comparison.STEPS
+            elif piece.degree > 3 and (compared := comparison.applies(self.site, self.prover, piece)):
+                general, facts = compared
                 self.relied |= dict.fromkeys(facts)
         if general and not cycle and not found.tests:
             return replace(found.factor, proof=Proof("proved", general))
@@ -307,12 +309,26 @@ class Theorem:
         if general:
             return Proof("proved", general)
         if piece.written and (not order or right != 0):
-            known = [*self.exists, *below]
-            for hypotheses in _distinct([*known, *self.site.above], known):
-                if example := refute(prover, left, right, hypotheses):
-                    self.relied |= dict.fromkeys(self.site.given)
-                    return Proof("false", counterexample=example)
+            self._open[stated(condition)] = below
         return Proof("undecided", reason=piece.reason or _UNDECIDED)
+
+    def _refuted(self, condition: Condition) -> Condition:
+        """With a counterexample, if one is found that has no negative rate and meets every hypothesis."""
+        if (below := self._open.get(stated(condition))) is None:
+            return condition
+        failed, also = condition in self.failed, list(self.site.rates)
+        for needed in self.needed.values() if failed else ():
+            if all(n.short is not None or n.role != "reproduction" for n in needed.left.where):
+                also.append(self.site.fixed(gap(needed)))
+        known, left, right = [*self.exists, *below], S(condition.left.short), S(condition.right.short)
+        for hypotheses in _distinct([*known, *self.site.above], known):
+            with suppress(NotDerived):
+                if example := refute(self.prover, left, right, hypotheses, also):
+                    self.relied |= dict.fromkeys(self.site.given)
+                    refuted = replace(condition, proof=Proof("false", counterexample=example))
+                    self.failed = [refuted if c == condition else c for c in self.failed]
+                    return refuted
+        return condition
 
     def _plain(self, expr: Expr) -> bool:
         """Positive at sight: sums and products of positive symbols, and of 1 - p for a bounded p."""
@@ -328,10 +344,10 @@ def _once(conditions: Sequence[Condition]) -> tuple[Condition, ...]:
     """A general argument is given for the first condition that needs it, and then referred to."""
     seen, kept = set(), []
     for condition in conditions:
-        if (proof := condition.proof) and proof.steps and proof.steps[0].text in seen:
+        if (proof := condition.proof) and proof.steps and proof.steps[-1].text in seen:
             condition = replace(condition, proof=replace(proof, steps=(Step("By the same argument."),)))
-        elif proof and proof.steps and len(proof.steps[0].text) > 150:
-            seen.add(proof.steps[0].text)
+        elif proof and proof.steps and len(proof.steps[-1].text) > 200:
+            seen.add(proof.steps[-1].text)
         kept.append(condition)
     return tuple(kept)
 

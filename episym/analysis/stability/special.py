@@ -1,0 +1,59 @@
+"""Stability when the disease kills nobody: the case that papers prove where the general one is open."""
+
+from sympy import Add, Expr, Symbol
+
+from episym.algebra.field import Field
+from episym.analysis.stability import comparison
+from episym.analysis.stability.facts import stated
+from episym.analysis.stability.linearisation import Linearisation
+from episym.analysis.stability.metzler import Signs
+from episym.analysis.stability.prover import Prover
+from episym.analysis.stability.sites import branch_site
+from episym.analysis.stability.spectrum import Spectrum
+from episym.notation.text import listed
+from episym.results.base import Step
+from episym.results.equilibria import Branch
+
+
+def _death_rates(model: Linearisation) -> list[Symbol]:
+    """The parameters by which only infected people leave a population."""
+    system, found = model.system, set[Expr]()
+    for group in model.populations:
+        if len(members := [x for x in group if x in model.odes]) > 1:
+            net = system.inline(Add(*(model.odes[x] for x in members)))
+            healthy = net.xreplace(dict.fromkeys(system.infected, 0))
+            field = Field([net, healthy], 200)
+            if not set(members) <= set(system.infected):
+                found |= set(field.of(net).generators()).difference(field.of(healthy).generators())
+    spreading = frozenset().union(*(system.uses(flow.rate) for flow in system.flows if flow.new_infection))
+    return [p for p in system.parameters if p in found and p not in spreading]
+
+
+def without_deaths(model: Linearisation, branch: Branch) -> list[str]:
+    """The theorem and its proof as sentences, if the comparison argument then covers every block."""
+    if len(branch.support) < len(set(model.system.infected) & set(model.all_states)):
+        return []
+    if not (zeros := _death_rates(model)):
+        return []
+    site = branch_site(model, branch, [], zeros)
+    given = [fact for fact in map(site.fact, model.implied) if fact and fact.expr != 0]
+    if any(site.names.inline(fact.expr).has(*zeros) for fact in site.given):
+        return []
+    prover = Prover(site.names, [*site.jacobian.values()], [*site.unknowns.values()], site.equations, given)
+    spectrum, sign, steps = Spectrum(site, prover, 1), Signs(prover), list[Step]()
+    for piece in spectrum.pieces:
+        if piece.degree > 1 and (compared := comparison.applies(site, prover, piece)):
+            steps = max(steps, list(compared[0]), key=len)
+            sign.facts += compared[1]
+        elif not piece.coefficients or sign.of(piece.coefficients[0]) != 1:
+            return []
+    used = {*sign.facts, *(move.source for move in prover.relations(spectrum.used))}
+    assumed = [stated(fact.condition) for fact in given if fact in used and fact.condition]
+    case = listed([*(f"{p} = 0" for p in zeros), *assumed])
+    blocks = [listed(piece.block) for piece in spectrum.pieces if piece.degree > 1]
+    claim = (
+        f"In the special case {case}, with no deaths from the disease, it is proved to be locally "
+        "asymptotically stable wherever it exists."
+    )
+    rest = [f"The linear factors have negative roots, which leaves the block of {'; and of '.join(blocks)}."]
+    return [" ".join([claim, *spectrum.notes, *rest * bool(blocks), *(step.text for step in steps)])]
