@@ -36,10 +36,9 @@ def number(value: float, digits: int = 6) -> str:
     while digits < 11 and value != 1 and float(f"{value:.{digits}g}") == 1 and abs(value - 1) > 1e-10:
         digits += 1
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
-    if not exponent:
-        return mantissa
-    if 0 < int(exponent) < 7:
-        return f"{value:.0f}"
+    if not exponent or 0 < int(exponent) < 7:
+        plain = f"{value:.0f}" if exponent else mantissa
+        return f"{Decimal(plain):,}".replace(",", r"\,") if abs(float(plain)) >= 10_000 else plain
     power = f"10^{{{int(exponent)}}}"
     return mantissa[:-1] + power if mantissa in ("1", "-1") else rf"{mantissa} \times {power}"
 

@@ -29,6 +29,7 @@ class Simulations:
     outputs: Sequence[str] = ()  # those that the table reports
     until: float = 0.0
     left_out: int = 0  # scenarios
+    undrawn: Sequence[str] = ()  # outputs
     reason: str | None = None
 
 
@@ -76,4 +77,5 @@ def simulations(model: Derivation) -> Simulations:
         [name for name in first if name in infected][:4] or first[:4],
         float(study.times[-1]),
         max(len(scenarios) - _MOST_RUNS + 1, 0),
+        [name for name in study.outputs if name not in drawn],
     )

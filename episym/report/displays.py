@@ -23,6 +23,11 @@ def _width(blocks: Sequence[Block]) -> float:
     return max(width(b.head) for b in blocks) + max(width(line) for b in blocks for line in b.lines)
 
 
+def _series(block: Block) -> str | None:
+    found = re.match(r"([A-Za-z])_\{[\d,]+\}", block.head)
+    return found[1] if found else None
+
+
 def _columns(blocks: Sequence[Block], room: float, most: int) -> int:
     if all(len(block.lines) == 1 and _width([block]) < 0.6 * room for block in blocks):
         for n in range(min(most, len(blocks)), 1, -1):
@@ -40,6 +45,8 @@ def arranged(blocks: Sequence[Block], room: float, columns: int = 1, regroup: bo
         return [f"{line}," for line in lines[:-1]] + lines[-1:]
     if regroup:
         short = [b for b in blocks if len(b.lines) == 1 and _width([b]) < 0.36 * room]
+        series = {_series(b) for b in blocks if b not in short} - {None}  # a_1, a_2, ... stay in order
+        short = [b for b in short if _series(b) not in series]
         if 4 <= len(short) < len(blocks):
             *lines, last = arranged([b for b in blocks if b not in short], room)
             return [*lines, f"{last},", "", *arranged(short, room, columns)]

@@ -10,23 +10,26 @@ from typing import Any
 import jinja2
 from sympy import Basic, Symbol
 
+from episym.algebra.budget import size
 from episym.analysis.derivation import Derivation
 from episym.errors import Diagnostic, EpisymError, Location
 from episym.notation.latex import number
 from episym.notation.latex_width import width
+from episym.notation.symbols import subscripted
 from episym.report import contents, listings
 from episym.report.curves import Simulations, simulations
 from episym.report.diagram.graph import Sketch, draw
 from episym.report.engine import environment, tidied
 from episym.report.maths import Typesetter
-from episym.report.matrices import matrices
+from episym.report.matrices import diagonal_blocks, jacobian, matrices
+from episym.report.proofs import Proofs
 from episym.report.references import REFERENCES
-from episym.report.scope import Scope
+from episym.report.scope import Entry, Scope
 from episym.report.sections import OUTLINE, SECTIONS
 from episym.report.structured import Summary
 from episym.report.tables import tables
 from episym.report.text import Tex, escape, listed, spelled
-from episym.results.base import Condition, Named
+from episym.results.base import Condition, Named, Quantity
 from episym.results.equilibria import Branch
 
 _EM = 3.515  # millimetres, at 10 pt
@@ -52,6 +55,9 @@ class Document:
         r0 = model.r0
         for c in r0.components:
             self.scope.reproduction(c.name)
+            for source, part in contents.route_parts(c).items():
+                tex = self.scope.letter(subscripted(r"\mathcal{R}", self.scope.tex(source)))
+                self.scope.alias(part.symbol.name, Entry(tex, None, role="route"))
             self.scope.learn([*c.where, Named(Symbol(c.name), c.short, role="reproduction")])
         self.r0 = self.scope.reproduction(r0.components[0].name if len(r0.components) == 1 else r0.name)
         self.scope.alias(r0.name, self.r0)
@@ -89,12 +95,20 @@ class Document:
 
     def _prose(self, way: Callable[[str], Tex], text: str | None, where: Iterable[Named] = ()) -> Tex:
         self.scope.learn(where)
-        return way(text or "")
+        tex: str = way(text or "")
+        for key, source in REFERENCES.items():
+            if (mention := f"{source.short} ({source.year})") in tex:
+                tex = tex.replace(mention, self.cite(key))
+        return Tex(tex)
 
     def _learn_root(self, branch: Branch) -> None:
         """The text itself says what the unknowns of a branch are."""
         polynomial = branch.root and branch.root.polynomial
-        for quantity in (*(polynomial.coefficients if polynomial else ()), *branch.state.values()):
+        for quantity in (
+            *(polynomial.coefficients if polynomial else ()),
+            *branch.state.values(),
+            *(branch.equation or ()),
+        ):
             self.scope.learn(quantity.where)
         for unknown in (polynomial.variable,) if polynomial else branch.forces:
             if entry := self.scope.current.get(unknown):
@@ -114,18 +128,22 @@ class Document:
             self.simulated = simulations(self.model)
         return self.simulated
 
-    def _fits(self, expr: Basic) -> bool:
-        with self.maths.trying():
-            return width(self.maths.fitter().printer.write(expr)) < 0.8 * self.maths.room
+    def _brief(self, number: Quantity) -> Any:
+        """A reproduction number as the findings can show it: written out, or with a few named parts."""
+        if number.short is None:
+            return None
+        if number.full_size < 200 and number.expr is not None:
+            with self.maths.trying():
+                fits = width(self.maths.fitter().printer.write(number.expr)) < 0.7 * self.maths.room
+            if fits and number.expr.free_symbols <= {*self.model.system.parameters}:
+                return number.expr
+        parts = [number.short, *(named.short for named in number.where if named.short is not None)]
+        return number if len(parts) <= 14 and sum(map(size, parts)) <= 110 else None
 
     def context(self) -> dict[str, Any]:
         maths, prose, system = self.maths, self.maths.prose, self.model.system
-        found = {
-            name: getattr(helper, name)
-            for helper in (contents.Contents(maths), listings.Listings(self.model, maths, self.summary))
-            for name in vars(type(helper))
-            if name[0] != "_"
-        }
+        helpers = contents.Contents(maths), Proofs(maths), listings.Listings(self.model, maths, self.summary)
+        found = {name: getattr(h, name) for h in helpers for name in vars(type(h)) if name[0] != "_"}
         return found | {
             "model": self.model,
             "system": system,
@@ -133,7 +151,6 @@ class Document:
             "summary": self.summary,
             "chosen": self.chosen,
             "width": self.width,
-            "given": {*system.parameters},
             "R0": self.r0,
             "R": self.scope.reproduction,
             "symbol": Symbol,
@@ -144,7 +161,7 @@ class Document:
             "letter": lambda *wishes: Tex(self.scope.letter(*wishes)),
             "matrix": lambda name: Tex(self.scope.matrix(name)),
             "marked": self.scope.at_equilibrium,
-            "is_short": lambda *row: maths.is_short(row),
+            "invasion": self.scope.invasion,
             "set": set,
             "learn_root": self._learn_root,
             "use": self.scope.use,
@@ -159,8 +176,11 @@ class Document:
             "where": maths.where,
             "conditions": self.conditions,
             "matrices": partial(matrices, maths),
+            "jacobian": partial(jacobian, maths),
+            "diagonal_blocks": diagonal_blocks,
+            "route_parts": contents.route_parts,
             "cell": lambda expr, share: Tex(f"${maths.flat([expr], share * maths.room)}$"),
-            "fits": self._fits,
+            "brief": self._brief,
             "tables": lambda head, rows, align: tables(
                 [*map(self.printed, head)], [[*map(self.printed, row)] for row in rows], align, maths.room
             ),

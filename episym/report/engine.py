@@ -1,6 +1,7 @@
 """jinja2 set up for LaTeX: << value >>, <% statement %> and <# comment #>, with escaping always on."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,13 @@ from typing import Any
 import jinja2
 from jinja2.runtime import Context, Macro
 
-from episym.report.prose import equilibrium_latex
+from episym.report.scope import equilibrium_latex
 from episym.report.text import Tex, listed
 
 TEMPLATES = Path(__file__).parent / "templates"
+_FLOAT = re.compile(
+    r"(\\begin\{(?:figure|table)\}.*?\\end\{(?:figure|table)\}|\{\\small\n.*?\\end\{longtable\}\})", re.S
+)
 
 
 class _Context(Context):
@@ -28,6 +32,14 @@ def _printed(context: Context, value: Any) -> Tex:
 def _through(name: str) -> Any:
     """The template function of that name as a filter."""
     return jinja2.pass_context(lambda context, value: context[name](value))
+
+
+def _run_on(sections: Iterable[str]) -> Tex:
+    """As one paragraph, followed by their tables and figures."""
+    parts = [part for section in sections for part in _FLOAT.split(section)]
+    floats = [part for part in parts if _FLOAT.fullmatch(part)]
+    words = [part.strip() for part in parts if part.strip() and part not in floats]
+    return Tex("\n\n".join(["\n".join(words), *floats]))
 
 
 @cache
@@ -52,9 +64,13 @@ def environment(folder: Path | None = None) -> jinja2.Environment:
         extensions=["jinja2.ext.do"],
     )
     found.context_class = _Context
-    found.filters |= {name: _through(name) for name in ("clause", "noun", "eigenvalue", "is_short")}
+    found.filters |= {
+        name: _through(name)
+        for name in ("clause", "noun", "eigenvalue", "margin", "route_parts", "output", "symbol")
+    }
     found.filters |= {
         "tex": Tex,
+        "run_on": _run_on,
         "trim": lambda text: type(text)(text.strip()),
         "upper_first": lambda text: type(text)(text[:1].upper() + text[1:]),
         "equilibrium": lambda label: Tex(f"${equilibrium_latex(label)}$"),

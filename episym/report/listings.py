@@ -15,7 +15,7 @@ from episym.analysis.derivation import Derivation
 from episym.model.expressions import Converter
 from episym.notation.latex import number
 from episym.notation.symbols import declared_latex, subscripted
-from episym.report.contents import Listing, equation
+from episym.report.contents import Listing, approx, equation
 from episym.report.curves import Simulations
 from episym.report.maths import Typesetter
 from episym.report.structured import Summary
@@ -23,9 +23,11 @@ from episym.report.text import Tex, escape, listed
 from episym.results.base import Quantity
 from episym.results.claims import Verdict
 from episym.results.threshold import R0, Component, Threshold
+from episym.spec import print_expression, tree
 from episym.spec.records import Claim, Compartment, Declared, Scenario
 
 _MOST_ROWS, _MOST_INDICES, _MOST_BARS = 200, 40, 16
+_STABLE = {True: "stable", False: "unstable"}
 
 
 @dataclass
@@ -70,6 +72,14 @@ def _interval(low: Fraction | float | None, high: Fraction | float | None) -> Te
     return Tex(f"${number(float(low), 4)}$ to ${number(float(high), 4)}$")
 
 
+def _typed(node: tree.Node | None, value: float) -> str:
+    """A quotient of numbers as it was typed, such as 1/(70*365), and then what it comes to."""
+    text = print_expression(node).replace(" ", "") if isinstance(node, tree.Product) and node.divisors else ""
+    if not re.fullmatch(r"[\d.*/()]{3,20}", text):
+        return number(value, 10 if isinstance(node, tree.Number) else 6)
+    return text.replace("*", r" \cdot ") + ("" if re.fullmatch(r"1/\d+", text) else f" {approx(value, 4)}")
+
+
 class Listings:
     """Each public method is a function in the templates."""
 
@@ -81,7 +91,7 @@ class Listings:
     def _given(self) -> Point:
         return Point({**self._system.definitions, **self._system.values})
 
-    def given_value(self, expr: Expr | None) -> float | None:
+    def _value(self, expr: Expr | None) -> float | None:
         return None if expr is None else self._given.get(expr)
 
     def _families(
@@ -100,7 +110,7 @@ class Listings:
                     v
                     for m in group
                     if getattr(m, "stage", 0) < 2
-                    and (v := self.given_value(values.get(Symbol(m.name)))) is not None
+                    and (v := self._value(values.get(Symbol(m.name)))) is not None
                 ]
                 value: Any = found[0] if found else "not given"
                 if found and min(found) != max(found):
@@ -124,7 +134,15 @@ class Listings:
         rows = self._families(system.spec.parameters, {**system.definitions, **system.values})
         for item, declared in rows:
             item.bounds = _interval(declared.min or None, declared.max)
+            if isinstance(item.value, float):
+                item.value = Tex(f"${_typed(declared.value, item.value)}$")
         return [item for item, _ in rows]
+
+    def inadmissible(self) -> list[Symbol]:
+        """The parameters whose given values proofs do not cover."""
+        values, bounds = self._system.values, self._system.bounds
+        limits = ((p, value, *bounds.get(p, (0, None))) for p, value in values.items() if value.is_Number)
+        return [p for p, value, low, high in limits if value <= low or (high is not None and value >= high)]
 
     def ranked(self, number: R0 | Component) -> list[tuple[Symbol, Quantity]]:
         """The parameters that matter, the most influential first."""
@@ -144,6 +162,21 @@ class Listings:
     def thresholds(self) -> list[Threshold]:
         return [self._model.thresholds[name] for name in self._model.main_parameters]
 
+    def threshold_table(self, found: Sequence[Threshold]) -> Listing:
+        """By cycle, the parameters that have a critical value."""
+        scope, cycles = self._maths.scope, [c.name for c in self._model.r0.components]
+        parts = [part for t in found for part in t.cycles or [t] if part.value is not None]
+        rows = []
+        for t in sorted(parts, key=lambda t: cycles.index(t.component) if len(cycles) > 1 else 0):
+            cycle = Tex(f"${scope.reproduction(t.component).tex}$") if len(cycles) > 1 else ""
+            given, *critical = (
+                Tex("" if value is None else f"${number(value, 5)}$")
+                for value in (self._value(t.parameter), t.value, *t.others)
+            )
+            side = {"above": "larger", "below": "smaller"}.get(t.controlled or "")
+            rows.append([cycle, t.parameter, given, critical[0], side, listed(critical[1:])])
+        return Listing(["Cycle", "Parameter", "Given", "Critical", "Below 1 if", "Further crossings"], rows)
+
     def type_numbers(self) -> list[list]:
         found, tex = self._model.main_type_numbers, self._maths.scope.tex
         known = {x: q for x, q in found.items() if q.short is not None or q.value is not None}
@@ -162,11 +195,11 @@ class Listings:
         if len(self._system.parameters) > 60:
             parameters = self._leading([number], 8)
         rows: dict[Expr, list] = {}
+        several = len(self._model.r0.components) > 1
+        letter = r"\Upsilon" + f"^{{{self._name(number)[1:-1]}}}" * several
         for p in parameters:
             if (index := number.sensitivity[p.name]).short not in (None, 0):
-                rows.setdefault(index.short, [index]).append(
-                    subscripted(r"\Upsilon", self._maths.scope.tex(p))
-                )
+                rows.setdefault(index.short, [index]).append(f"{letter}_{{{self._maths.scope.tex(p)}}}")
         found = [
             [first, *(f"= {name}" for name in names), "=", index] for index, first, *names in rows.values()
         ]
@@ -177,10 +210,12 @@ class Listings:
 
     def sensitivity_table(self, numbers: Sequence[R0 | Component]) -> Listing:
         parameters = self._leading(numbers, _MOST_INDICES + 1)
-        rows = []
+        rows, families = [], set[str]()
         for p in parameters[:_MOST_INDICES]:
             values = (n.sensitivity[p.name].value for n in numbers)
-            meaning = self._system.declared[p.name].description
+            declared = self._system.declared[p.name]
+            meaning = "" if declared.family in families else self._maths.prose.named(declared.description)
+            families |= {declared.family} - {""}
             rows.append([p, meaning, *("" if v is None else signed(v) for v in values)])
         head = ["Parameter", "Meaning", *(self._name(n) if len(numbers) > 1 else "Index" for n in numbers)]
         return Listing(head, rows, len(parameters) > _MOST_INDICES)
@@ -193,7 +228,7 @@ class Listings:
             ranked = [(p, index.value or 0.0) for p, index in self.ranked(n)]
             scale = max(half, 6) / abs(ranked[0][1])
             bars = [
-                Bar(p, signed(v, 3) if abs(v) >= 0.01 else Tex(r"$\approx 0$"), v * scale)
+                Bar(p, Tex(f"${v:+.3f}$" if abs(v) >= 0.0005 else r"$\approx 0$"), v * scale)
                 for p, v in ranked[:_MOST_BARS]
             ]
             charts.append(Chart(self._name(n), bars, len(ranked) > _MOST_BARS))
@@ -210,7 +245,10 @@ class Listings:
 
     def scenario_values(self, scenario: Scenario | Claim) -> dict[str, Any]:
         exprs = {name: Converter(self._system.time)(node) for name, node in scenario.values.items()}
-        return {name: float(expr) if expr.is_Rational else expr for name, expr in exprs.items()}
+        return {
+            name: _typed(scenario.values[name], float(expr)) if expr.is_Rational else expr
+            for name, expr in exprs.items()
+        }
 
     def simulation_table(self, study: Simulations) -> Listing:
         runs = [run for run in study.runs if not run.failure]
@@ -226,10 +264,10 @@ class Listings:
         for name in study.outputs:
             summaries, rule = [run.summary[name] for run in runs], r"\addlinespace " * bool(rows)
             rows += [
-                row(f"{rule}Peak of {self.output(name)}", (s.peak for s in summaries)),
-                row("Time of that peak", (s.peak_time for s in summaries)),
+                row(f"{rule}Maximum of {self.output(name)}", (s.peak for s in summaries)),
+                row(r"\quad reached at time", (s.peak_time for s in summaries)),
                 row(
-                    f"Final {self.output(name)}",
+                    r"\quad final value",
                     (s.final if abs(s.final) > 1e-9 * s.peak else 0 for s in summaries),
                 ),
             ]
@@ -258,11 +296,11 @@ class Listings:
     def claimed(self, verdict: Verdict) -> Tex:
         claim = verdict.claim
         if claim.truth is not None:
-            return Tex("stable" if claim.truth else "unstable")
+            return Tex(_STABLE[claim.truth])
         if verdict.claimed is not None and verdict.claimed.free_symbols:
             return (
                 self._maths.inline(verdict.claimed)
-                if self._maths.is_short([verdict.claimed], 9)
+                if self._maths.is_short([verdict.claimed], 7)
                 else Tex("a formula")
             )
         return (
@@ -273,13 +311,7 @@ class Listings:
 
     def found(self, verdict: Verdict) -> Any:
         if (truth := verdict.claim.truth) is not None:
-            return (
-                ""
-                if verdict.status == "undecided"
-                else "stable"
-                if truth == (verdict.status == "holds")
-                else "unstable"
-            )
+            return {"holds": _STABLE[truth], "fails": _STABLE[not truth]}.get(verdict.status, "")
         value = verdict.actual.value
         digits = min(max(7, len(re.sub(r"^[-0.]*|\.|e.*", "", verdict.claim.text))), 12)
         is_formula = verdict.claimed is not None and verdict.claimed.free_symbols

@@ -6,7 +6,7 @@ A row is a list of formulas and literal LaTeX, such as [entry, "=", quantity].
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -24,7 +24,7 @@ from episym.results.base import Condition, Polynomial, Quantity, Step
 Row = Sequence[Any]
 _MOST_NODES = 2500  # about a page
 _MOST_NAMES = 120
-_ROLES = ("part", "reproduction", "endemic", "disease_free", "given", "rate", "total")
+_ROLES = ("route", "part", "reproduction", "invasion", "endemic", "disease_free", "given", "rate", "total")
 
 
 class Typesetter:
@@ -198,12 +198,19 @@ class Typesetter:
             return Tex(f", whose {len(formulas)} named parts are too many to print{end}")
         end = end.strip() or ","
         if len(formulas) < 4 and all(self._is_short_entry(entry) for entry in formulas):
+            if len(formulas) > 1 and not worded and all(entry.role == "rate" for entry in formulas):
+                return Tex(f", where {self._exit_rates(formulas, map(self._equation, formulas))}{end}")
             return Tex(f", where {listed(map(self._phrase, [*formulas, *worded]))}{end}")
         blocks = self.blocks(formulas, self.room - 2.5)
         while more := [entry for entry in self.undefined() if entry.short is not None]:
             blocks += self.blocks(more, self.room - 2.5)
         glosses = self._glosses([*formulas, *worded])
-        lines = arranged(blocks, self.room - 2.5, 4, regroup=True)
+        # The parts of a reproduction number stand apart from the names in them.
+        routes = next((i for i, entry in enumerate(formulas) if entry.role != "route"), 0)
+        lines = arranged(blocks[routes:], self.room - 2.5, 4, regroup=True)
+        if routes:
+            *first, last = arranged(blocks[:routes], self.room - 2.5, 4)
+            lines = [*first, f"{last},", "", *lines]
         lines[-1] += "," if glosses and end != "." else end
         tail = "" if not glosses else f"Here {glosses}." if end == "." else f"in which {glosses}{end}"
         return Tex(f", where{environment(lines, '', self.room)}{tail}")
@@ -217,29 +224,35 @@ class Typesetter:
         with self._own_names(entry) as row:
             return self.is_short(row, 20 if row[-1].is_Add and not row[-1].has(Pow) else 13)
 
-    def _phrase(self, entry: Entry) -> Tex:
+    def _equation(self, entry: Entry) -> Tex:
         with self._own_names(entry) as row:
-            tex = f"${entry.tex}$" if entry.short is None else self.inline(*row)
-        return Tex(f"{tex} is {self.prose.noun(entry.meaning)}" if _explained(entry) else tex)
+            return Tex(f"${entry.tex}$") if entry.short is None else self.inline(*row)
+
+    def _phrase(self, entry: Entry) -> Tex:
+        tex = self._equation(entry)
+        return Tex(f"{tex} is {self.prose.noun(entry.meaning)}") if _explained(entry) else tex
+
+    def _exit_rates(self, rates: Sequence[Entry], names: Iterable[Tex]) -> str:
+        sources = [self.prose(entry.meaning.partition(" of ")[2]) for entry in rates]
+        shared = any(" and " in source or "," in re.sub(r"\$.*?\$", "", source) for source in sources)
+        whose = "; of ".join(sources[:-1]) + f"; and of {sources[-1]}" if shared else listed(sources)
+        return f"{listed(names)} are the exit rates of {whose}, respectively"
 
     def _glosses(self, entries: Sequence[Entry]) -> str:
         """What the names mean, where that takes few words. The exit rates share one clause."""
         entries = [entry for entry in entries if _explained(entry)]
-        exits = {e: found[1] for e in entries if (found := re.search(r"exit rate of (\w+)", e.meaning))}
-        exits = (
-            {e: name for e, name in exits.items() if name in self.scope.declared} if len(exits) > 1 else {}
-        )
+        rates = [entry for entry in entries if entry.role == "rate"]
+        rates = rates if len(rates) > 1 else []
         groups: dict[str, list[Tex]] = {}
         for entry in entries:
-            if entry not in exits and (entry.short is None or len(entries) - len(exits) < 5):
+            if entry not in rates and (entry.short is None or len(entries) - len(rates) < 5):
                 groups.setdefault(entry.meaning, []).append(Tex(f"${entry.tex}$"))
         clauses = [
             f"{listed(names)} {'is' if len(names) == 1 else 'are each'} {self.prose.noun(meaning)}"
             for meaning, names in groups.items()
         ]
-        if exits:
-            names, sources = listed(Tex(f"${e.tex}$") for e in exits), listed(map(self.prose, exits.values()))
-            clauses.append(f"{names} are the exit rates of {sources}, respectively")
+        if 0 < len(rates) <= 14:
+            clauses.append(self._exit_rates(rates, (Tex(f"${entry.tex}$") for entry in rates)))
         return "; ".join(clauses)
 
 

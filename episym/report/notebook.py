@@ -11,8 +11,8 @@ from episym.report.contents import Contents, equation
 from episym.report.displays import arranged
 from episym.report.maths import Row, Typesetter
 from episym.report.matrices import matrix_lines
-from episym.report.prose import equilibrium_latex
-from episym.report.scope import Scope
+from episym.report.proofs import Proofs
+from episym.report.scope import Scope, equilibrium_latex
 from episym.results.base import Condition, Matrix, Polynomial, Quantity
 from episym.results.claims import Verdict
 from episym.results.equilibria import Branch, Equilibria, Equilibrium
@@ -137,6 +137,10 @@ class _Cell:
                 yield f"{name}. {_text(result.description)} {_text(result.reason)}"
                 yield from self.state(result.state, "endemic")
                 yield from self.rows([[result.root.polynomial, "= 0"]] if result.root else [])
+                yield from self.rows(
+                    [[result.equation[0], "=", result.equation[1]]] if result.equation else []
+                )
+                yield from self.conditions("This assumes", result.assuming)
                 yield from self.conditions("It exists when", result.exists)
             case Equilibrium():
                 verdict = {True: "stable", False: "unstable", None: "of undecided stability"}[result.stable]
@@ -161,7 +165,7 @@ class _Cell:
                     " if" if result.stable_when or result.assuming else " where it exists."
                 )
                 yield from self.rows([[c] for c in (*result.assuming, *result.stable_when)])
-                if (product := contents.factored(result.factors).product) is not None:
+                if (product := Proofs(self.maths).factored(result.factors).product) is not None:
                     yield "The characteristic polynomial is"
                     yield from self.rows([[product]])
                 yield _text(result.reason)

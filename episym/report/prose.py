@@ -1,12 +1,13 @@
 """The analysis's own sentences, with the names and small formulas in them set as mathematics."""
 
 import re
+from collections.abc import Container
 
 from sympy import Symbol
 
 from episym.notation.latex import RELATIONS, number
 from episym.notation.symbols import GREEK, marked
-from episym.report.scope import Scope
+from episym.report.scope import Scope, equilibrium_latex
 from episym.report.text import Tex, escape
 
 _TOKEN = re.compile(
@@ -34,11 +35,6 @@ _OWN_LETTERS = re.compile(rf"(\[\[.*?\]\]|\(0, 1\]|{_LETTER}(?: ?(?:[-+=/]|[<>]=
 _GREEK_WORDS = {tex[1:] for tex in GREEK.values()}
 
 
-def equilibrium_latex(label: str) -> str:
-    found = re.fullmatch(r"E_(\d+[a-z]?)", label)
-    return rf"\mathcal{{E}}_{{{found[1]}}}" if found else rf"\text{{{escape(label)}}}"
-
-
 def _multiplies(tokens: list[str], start: int, i: int) -> bool:
     """Whether a space stands for a product, as in `4 A_2 A_0` and `F V^-1`."""
     return (
@@ -49,7 +45,9 @@ def _multiplies(tokens: list[str], start: int, i: int) -> bool:
     )
 
 
-def _own_letters(formula: str) -> str:
+def _own_letters(formula: str, taken: Container[str]) -> str:
+    """A letter that the spec uses too is set in sans serif."""
+    formula = re.sub("Re |[A-Za-z]", lambda m: rf"\mathsf{{{m[0]}}}" if m[0] in taken else m[0], formula)
     if formula.startswith("[["):
         rows = formula[2:-2].replace("], [", r" \\ ").replace(",", " &")
         return rf"$\bigl(\begin{{smallmatrix}} {rows} \end{{smallmatrix}}\bigr)$"
@@ -119,9 +117,14 @@ class Prose:
         return end, best
 
     def __call__(self, text: str | None) -> Tex:
-        if text and _GENERAL.search(text):
+        if text and (general := _GENERAL.search(text)):
+            opening = text.rfind(". ", 0, general.start())
+            start = opening + 2 if opening >= 0 and "[[" in text else 0
+            before, text = text[:start], text[start:]
             parts = _OWN_LETTERS.split(text)
-            return Tex("".join(_own_letters(part) if i % 2 else escape(part) for i, part in enumerate(parts)))
+            taken = self.scope.declared
+            own = (_own_letters(part, taken) if i % 2 else escape(part) for i, part in enumerate(parts))
+            return Tex(self(before) + "".join(own))
         tokens = _TOKEN.findall(_MATRICES.sub(lambda m: re.sub("([FVJ])", rf"\1{_MATRIX}", m[0]), text or ""))
         done, plain, i = [], "", 0
         while i < len(tokens):

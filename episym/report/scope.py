@@ -15,6 +15,7 @@ from sympy import Basic, Symbol
 
 from episym.model.system import System
 from episym.notation.symbols import Symbols, marked, reproduction_latex, symbol_latex
+from episym.report.text import escape
 from episym.results.base import Named
 from episym.spec.records import Declared
 
@@ -28,6 +29,11 @@ class Entry:
     meaning: str = ""
     role: str = "part"
     uses: Mapping[Symbol, Entry] = field(default_factory=dict)  # as they were when it was named
+
+
+def equilibrium_latex(label: str) -> str:
+    found = re.fullmatch(r"E_(\d+[a-z]?)", label)
+    return rf"\mathcal{{E}}_{{{found[1]}}}" if found else rf"\text{{{escape(label)}}}"
 
 
 def natural(tex: str) -> list:
@@ -60,6 +66,8 @@ class Scope:
         self._systems: dict[int, dict[Symbol, Entry]] = {}
         self._owners: dict[str, str] = {}  # the result that first used a stem, such as a_
         self._pinned: set[str] = set()
+        initials = {name[0] for name in self.declared if not name[1:3].isalpha()}
+        self._stem = next((letter for letter in "QPUWZ" if letter not in initials), "Q")  # of named parts
         self._label, self._mark, self._local = "", "*", False
 
     def enter(self, label: str = "", branches: int = 1, local: bool = False) -> None:
@@ -145,15 +153,28 @@ class Scope:
             self.alias(name, Entry(self.symbols.claim([reproduction_latex(name)]), None, role="reproduction"))
         return self._entries[name]
 
-    def part(self, expr: Basic, stem: str = "Q") -> Entry:
+    def invasion(self, component: str) -> Entry:
+        """A cycle's reproduction number at the equilibrium that was entered."""
+        tex = f"{self.reproduction(component).tex}({equilibrium_latex(self._label)})"
+        return self._entries.setdefault(
+            ("invasion", component, self._label), Entry(tex, None, role="invasion")
+        )
+
+    def part(self, expr: Basic) -> Entry:
         """A name for what is too long to stand where it is."""
         uses = self.uses(expr)
-        key = (stem, expr, *uses.values())
+        key = ("part", expr, *uses.values())
         if key not in self._entries:
             self._entries[key] = Entry(
-                self.symbols.claim(f"{stem}_{{{i}}}" for i in count(1)), expr, uses=uses
+                self.symbols.claim(f"{self._stem}_{{{i}}}" for i in count(1)), expr, uses=uses
             )
         return self._entries[key]
+
+    def stand_in(self, expr: Basic) -> Symbol:
+        """A symbol for a named part, to put in its place."""
+        entry = self.part(expr)
+        self.current[Symbol(entry.tex)] = entry
+        return Symbol(entry.tex)
 
     def learn(self, where: Iterable[Named]) -> None:
         for named in where:
@@ -168,6 +189,8 @@ class Scope:
                     self.rank[symbol] = self.rank[named.of]
             elif name.endswith("_star") and name not in self.declared:
                 entry = self.at_equilibrium(Symbol(name.removesuffix("_star")))
+            elif name.endswith("_inv") and name.removesuffix("_inv") in self._entries:
+                entry = self.invasion(name.removesuffix("_inv"))
             elif name in self._entries:
                 entry = self._entries[name]
             else:
@@ -192,11 +215,7 @@ class Scope:
         name = named.symbol.name
         if name in self.declared:
             return self.symbols[name]
-        tex = (reproduction_latex if named.role == "reproduction" else symbol_latex)(
-            name.removesuffix("_inv")
-        )
-        if name.endswith("_inv"):
-            tex = re.sub(r"^[^_]+", lambda stem: rf"\hat{{{stem[0]}}}", tex)
+        tex = (reproduction_latex if named.role == "reproduction" else symbol_latex)(name)
         numbered = re.fullmatch(r"(.+_)(\d+)", name)
         if not numbered or named.role == "rate":
             return self.symbols.claim([tex, marked(tex, self._mark)])

@@ -3,7 +3,7 @@
 import re
 from functools import cached_property
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from episym.model.expressions import Converter
 from episym.model.system import Flow, System
@@ -11,6 +11,7 @@ from episym.notation.latex import SumOver
 from episym.notation.symbols import declared_latex, symbol_latex
 from episym.report.diagram.graph import Sketch
 from episym.report.maths import Typesetter
+from episym.report.text import Tex
 from episym.spec import print_expression, tree
 from episym.spec.records import Declared
 
@@ -91,7 +92,7 @@ class Summary(Converter):
         """An index that is left implicit has its stratum's name. In print it is a letter, as others are."""
         texts = [f"{f.source} {f.target} {print_expression(f.rate)}" for f in self.written.flows]
         texts += [f"{' '.join(d.labels)} {print_expression(d.expr)}" for d in self.written.definitions]
-        words = [set(re.findall(r"\w+", text)) for text in texts]
+        words = [set(re.findall(r"\w+", re.sub(r" in \w+", "", text))) for text in texts]
         taken = set().union(*self.written.strata.values(), *(w for w in words if w & {*self.written.strata}))
         letters: dict[str, str] = {}
         for name in self.written.strata:
@@ -127,6 +128,31 @@ class Summary(Converter):
 
     def family_latex(self, family: str) -> str:
         return self._maths.scope.tex(self._general(family))
+
+    @cached_property
+    def indexed(self) -> dict[Symbol, Expr]:
+        """One right-hand side for each family, if the same equations hold in every group."""
+        written, general = self.written, [self._general(family) for family in self._order]
+        indices = {self._members[x][1] for x in general}
+        ends = {end for flow in self.flows for end in (flow.source, flow.target) if end}
+        if written.stages or self.system.spec.equations or len(indices) > 1 or not ends <= {*general}:
+            return {}
+        known = {*indices.pop(), *(label for labels in written.strata.values() for label in labels)}
+        odes = dict.fromkeys(general, S.Zero)
+        for flow, given in zip(self.flows, written.flows):
+            bound = {self._index(n.index) for n in tree.walk(given.rate) if isinstance(n, tree.SumOver)}
+            used = {i for s in flow.rate.free_symbols if s in self._members for i in self._members[s][1]}
+            if not used <= known | bound:  # the flow is repeated for a further index
+                return {}
+            for end, sign in ((flow.source, -1), (flow.target, 1)):
+                if end:
+                    odes[end] += sign * flow.rate
+        return odes if ends else {}
+
+    @property
+    def indices(self) -> list[Tex]:
+        """Those of the indexed equations."""
+        return [Tex(f"${symbol_latex(i)}$") for i in self._members[next(iter(self.indexed))][1]]
 
     def sketch(self) -> Sketch:
         boxes = {family: self._general(family) for family in self._order}

@@ -40,7 +40,7 @@ def test_without_tex_it_writes_the_sources_and_says_how_to_get_the_pdf(run, fold
     status, message = run("--sections", "r0,findings", "--set", "beta=0.4")
     assert status == 0
     assert "Overleaf" in message
-    assert "which is $4$" in (folder / "report.tex").read_text()
+    assert r"$\mathcal{R}_{0} = 4$" in (folder / "report.tex").read_text()
     assert not (folder / "report.pdf").exists()
     names = ["report.tex", *(f"fragments/{n}.tex" for n in ("preamble", "findings", "r0", "references"))]
     with zipfile.ZipFile(folder / "report.zip") as archive:

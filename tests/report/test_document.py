@@ -37,9 +37,9 @@ def source(tmp_path):
 def test_it_opens_with_the_findings_and_proves_the_threshold(source):
     tex = source(episym.loads(SIR))
     findings = tex[tex.index("Findings") : tex.index(r"\section{The model}")]
-    assert r"$\mathcal{R}_{0} = \beta/(\gamma + \mu)$, which is $2$" in findings  # 0.5/0.25
+    assert r"$\mathcal{R}_{0} = \beta/(\gamma + \mu)$. At the given values, $\mathcal{R}_{0} = 2$" in findings
     assert "one endemic equilibrium at these values, and it is locally stable" in findings
-    assert r"\beta$ ($+1.000$), $\gamma$ ($-0.960$) and $\mu$ ($-0.040$)" in findings
+    assert r"\beta$~($+1.000$), $\gamma$~($-0.960$) and $\mu$~($-0.040$)" in findings
     assert r"\frac{\beta S I}{N} - (\gamma + \mu) I" in tex
     assert r"N &\le \frac{\Lambda}{\mu}".replace("&", "") in tex
     assert r"is locally asymptotically stable if $\mathcal{R}_{0} < 1$, and it is unstable" in tex
