@@ -49,10 +49,12 @@ def low_degree_roots(polynomial: Ratio, x: Expr, write: Writer) -> list[Expr] | 
     centre = -middle[0] / twice
     completed = _root(write(centre * centre - constant / lead))
     usual = _root(write(middle[0] * middle[0] - twice * (constant + constant)))
-    return [
-        min(write(centre) + side * completed, over(write(-middle[0]) + side * usual, write(twice)), key=size)
-        for side in (1, -1)
+    forms = [
+        [over(write(-middle[0]) + side * usual, write(twice)) for side in (1, -1)],
+        [write(centre) + side * completed for side in (1, -1)],
     ]
+    halves = any(not number.is_Integer for number in write(centre).atoms(Rational))
+    return forms[0] if halves else min(forms, key=lambda roots: size(roots[0]))
 
 
 def over(numerator: Expr, denominator: Expr) -> Expr:

@@ -3,7 +3,7 @@
 from sympy import Add, Expr, Mul
 
 from episym.algebra.budget import size
-from episym.algebra.shapes import shortest
+from episym.algebra.shapes import over, shortest
 from episym.analysis.names import Names
 from episym.results.base import written_out
 
@@ -15,7 +15,9 @@ def polished(expr: Expr, names: Names) -> Expr:
     if expr.is_Atom:
         return expr
     parts = [polished(argument, names) for argument in expr.args]
-    if expr.is_Mul:
+    if expr.is_Mul and len(parts) == 2 and parts[0].is_Rational and parts[1].is_Add:
+        result = over(parts[1], 1 / parts[0])
+    elif expr.is_Mul:
         result = _oriented(Mul(*parts), names)
     elif expr.is_Add:
         result = _cancelled(Add(*parts), names)

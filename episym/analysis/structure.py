@@ -69,7 +69,7 @@ def structure(numeric: Numeric, names: Names, core: Structure) -> Structure:
     system = numeric.system
     groups = groups_of(system, core)
     laws = {tuple(law.weights): law for law in core.laws if set(law.weights.values()) == {1}}
-    bounds: dict[Symbol, Expr] = {}
+    bounds: dict[Symbol, tuple[Symbol, Expr]] = {}  # compartment -> its population, and the bound on that
     populations = []
     non_negative = _non_negative(system)
     touching: dict[Symbol | None, list[Flow]] = {}
@@ -85,12 +85,12 @@ def structure(numeric: Numeric, names: Names, core: Structure) -> Structure:
         balance = S.Zero if law else _balance(system, group, symbol, touching.get(group[0], []))
         try:
             bound = law.total if law else _bound(system, group, symbol, balance, bounds)
-            bounds |= dict.fromkeys(group, bound)
+            bounds |= dict.fromkeys(group, (symbol, bound))
             quantity = names.quantity(bound)
         except NotDerived as error:
             quantity = Quantity(reason=str(error))
         populations.append(Population(symbol, group, balance, quantity))
-    _check(numeric, [p for p in populations if p.compartments not in laws])
+    _check(numeric, names, populations)
     return Structure(tuple(populations), core.laws, core.counters, non_negative)
 
 
@@ -118,7 +118,11 @@ def _balance(system: System, group: tuple[Symbol, ...], total: Symbol, flows: li
 
 
 def _bound(
-    system: System, group: tuple[Symbol, ...], total: Symbol, balance: Expr, known: Mapping[Symbol, Expr]
+    system: System,
+    group: tuple[Symbol, ...],
+    total: Symbol,
+    balance: Expr,
+    known: Mapping[Symbol, tuple[Symbol, Expr]],
 ) -> Expr:
     """M such that the balance is not positive once the total reaches M."""
     if not system.autonomous:
@@ -135,11 +139,19 @@ def _bound(
             sign(r, system.bounds) == 1 and not r.free_symbols & states for r in rates
         ):
             upper -= Min(*rates) * whole
+    for term in Add.make_args(upper):  # a rate times several members of one bounded population
+        sums = [f for f in Mul.make_args(term) if f.is_Add and all(x in known for x in f.args)]
+        if (
+            len(sums) == 1
+            and sign(term, system.bounds) == 1
+            and len({known[x][0] for x in sums[0].args}) == 1
+        ):
+            upper += term / sums[0] * known[sums[0].args[0]][1] - term
     for x in sorted(upper.free_symbols & states, key=str):  # an inflow that grows with a bounded state
         field = Field([upper, x])
         slope = field.of(upper).derivative(x)
         if x not in members and x in known and sign(Writer(field)(slope), system.bounds) == 1:
-            upper = upper.xreplace({x: known[x]})
+            upper = upper.xreplace({x: known[x][1]})
     gains = Add(*(t for t in Add.make_args(upper) if sign(t, system.bounds) != -1))
     for candidate in (upper, gains):
         bound = _last_zero(candidate, whole, system.bounds)
@@ -188,18 +200,28 @@ def _non_negative(system: System) -> bool:
     return True
 
 
-def _check(numeric: Numeric, populations: list[Population]) -> None:
+def _check(numeric: Numeric, names: Names, populations: list[Population]) -> None:
+    """Each balance is the sum of its equations, and is not positive with the totals on their bounds."""
     system = numeric.system
     sums = {p.symbol: Add(*p.compartments) for p in populations if len(p.compartments) > 1}
+    changing = [p for p in populations if p.balance != 0]
 
-    def test(sample: Sample) -> bool | None:
-        y, p = [sample[x] for x in system.states], vector(system, sample)
-        change = numeric.rhs(y, p, sample[system.time])
-        scale = abs(numeric.stoichiometry) @ abs(numeric.rates(y, p, sample[system.time]))
+    def test(sample: Sample) -> bool:
+        sample, constants = dict(sample), names.at(sample)
+        for population in (p for p in populations if p.bound.short is not None):
+            factor = constants(population.bound.short) / sum(sample[x] for x in population.compartments)
+            sample |= {x: sample[x] * factor for x in population.compartments}
+        rates = numeric.rates([sample[x] for x in system.states], vector(system, sample), sample[system.time])
+        change, scale = numeric.stoichiometry @ rates, abs(numeric.stoichiometry) @ abs(rates)
         point = Point({**system.definitions, **sums, **sample})
-        rows = [[numeric.index[x] for x in population.compartments] for population in populations]
-        return all(
-            agree(point(q.balance), change[r].sum(), scale[r].sum()) for q, r in zip(populations, rows)
-        )
+        for population in changing:
+            rows = [numeric.index[x] for x in population.compartments]
+            found, room = change[rows].sum(), scale[rows].sum()
+            if not agree(point(population.balance), found, room):
+                return False
+            if population.bound.short is not None and found > 1e-9 * room:
+                return False
+        return True
 
-    verify("a balance equation", samples(system, (*system.states, system.time)), test, needed=2)
+    extra = (*system.states, system.time, *names.totals)
+    verify("a balance equation or its bound", samples(system, extra), test, needed=2)

@@ -28,7 +28,8 @@ class Route:
     target: Symbol  # the compartment in which the new cases start
     rate: Expr
     probability: Expr  # of getting from `born` to `source`
-    duration: Expr  # in `source`
+    duration: Expr  # in `source`, or in the whole chain
+    last: Symbol | None = None  # the last stage, when `source` starts a chain
 
 
 @dataclass(frozen=True, kw_only=True)

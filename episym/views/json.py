@@ -253,12 +253,15 @@ class _Writer:
                 "label": branch.label,
                 "description": branch.description,
                 "support": list(map(str, branch.support)),
+                "possible": branch.possible,
             },
             branch.reason,
             components=list(branch.components),
             state=self.quantities(branch.state),
             root=root,
             forces=self.texts(branch.forces),
+            equation=list(map(self.quantity, branch.equation or ())),
+            assuming=self.conditions(branch.assuming),
             exists=self.conditions(branch.exists),
             invasion=self.quantities(branch.invasion),
         )
@@ -270,6 +273,7 @@ class _Writer:
             compartments=list(map(str, factor.compartments)),
             polynomial=self.polynomial(factor.polynomial),
             conditions=self.conditions(factor.conditions),
+            proof=factor.proof and self.proof(factor.proof),
         )
 
     def stability(self, result: Stability) -> Json:
@@ -288,7 +292,12 @@ class _Writer:
     def bifurcation(self, result: Bifurcation) -> Json:
         known = {"critical": result.critical, "a": result.a, "b": result.b} if result.parameter else {}
         return _object(
-            {"component": result.component, "direction": result.direction, "always": result.always},
+            {
+                "component": result.component,
+                "direction": result.direction,
+                "always": result.always,
+                "absent": result.absent,
+            },
             result.reason,
             parameter=result.parameter and result.parameter.name,
             **self.quantities(known),

@@ -227,6 +227,7 @@ class _View:
 
     def branch(self, branch: Branch) -> Lines:
         exists = f"; exists when {self.inequalities(branch.exists)}" if branch.exists else ""
+        exists += f", given {self.inequalities(branch.assuming)}" if branch.assuming else ""
         yield Text.assemble((branch.label, "bold"), f"  {branch.description}{exists}")
         shown: list[Quantity] = [c.left for c in branch.exists]
         if branch.root:
@@ -236,6 +237,10 @@ class _View:
                 "cyan",
             )
             yield from _note(root.descartes and f"  {root.descartes}")
+        elif branch.equation:
+            sides = (self.text(side.short) for side in branch.equation)
+            yield Text(f"  {listed(branch.forces)} solves {' = '.join(sides)}", "cyan")
+            shown += branch.equation
         elif branch.reason:
             yield Text(f"  {branch.reason}", "dim")
         else:
@@ -279,7 +284,8 @@ class _View:
     def bifurcation(self, result: Bifurcation) -> Text:
         subject = f"the bifurcation at {result.component} = 1"
         if result.direction is None:
-            return Text(f"{'':11}no direction for {subject}: {result.reason}", "dim")
+            status = ("none       ", "") if result.absent else ("undecided  ", "yellow")
+            return Text.assemble(status, subject, (f": {result.reason}", "dim"))
         values = f" (a = {number(result.a.value, 4)}, b = {number(result.b.value, 4)})"
         given = f", given {self.inequalities(result.assuming)}" if result.assuming and result.always else ""
         status = ("proved     ", "green") if result.always else ("here       ", "")

@@ -100,8 +100,9 @@ def stability(
             reason = f"the disease-free state is {kind} at these values even without disease"
     except NoValue as error:
         reason = str(error)
+    statement = _STABLE.replace(".", " while its totals are fixed.") if live.laws else _STABLE
     return Assumption(
-        _STABLE, holds, always and not conditions, tuple(conditions), reason, always
+        statement, holds, always and not conditions, tuple(conditions), reason, always
     ), conditions
 
 

@@ -16,7 +16,7 @@ from episym.analysis.disease_free.support import described
 from episym.analysis.names import Names
 from episym.errors import NotDerived
 from episym.model.system import Flow, System
-from episym.notation.text import listed
+from episym.notation.text import listed, to_text
 from episym.results.base import Condition
 
 Entries = Mapping[tuple[Symbol, Symbol], Expr]
@@ -126,16 +126,26 @@ def split_of(system: System) -> str:
     into = [flow for flow in system.flows if flow.target in infected]
 
     def arrows(flows: Iterable[Flow]) -> str:
-        words = (f"from {f.source} to {f.target}" if f.source else f"into {f.target}" for f in flows)
-        return listed(dict.fromkeys(words))
+        return listed(dict.fromkeys(map(_in_words, flows)))
 
     new = arrows(f for f in into if f.new_infection)
     text = f"New infections (F) are the flows {new}." if new else "No flow counts as a new infection."
-    changes = [
-        f"the flow {changed} as {kind}"
-        for kind, counted in (("a new infection", True), ("a transition", False))
-        if (changed := arrows(f for f in into if f.overridden and f.new_infection == counted))
-    ]
+    changes = []
+    for counted, one, several in (
+        (True, "a new infection", "new infections"),
+        (False, "a transition", "transitions"),
+    ):
+        changed = [f for f in into if f.overridden and f.new_infection == counted]
+        if len(changed) > 1:
+            changes.append(f"the flows {arrows(changed)} count as {several}")
+        elif changed:
+            changes.append(f"the flow {arrows(changed)} counts as {one}")
     if changes:
-        return f"{text} This differs from the usual split: the spec counts {', and '.join(changes)}."
+        return f"{text} This differs from the usual split, in that {', and '.join(changes)}."
     return f"{text} This is the usual split." if new else text
+
+
+def _in_words(flow: Flow) -> str:
+    if flow.source is not None:
+        return f"from {flow.source} to {flow.target}"
+    return f"into {flow.target}" + (f" at rate {to_text(flow.rate)}" if size(flow.rate) <= 8 else "")

@@ -126,6 +126,7 @@ class Routes:
         ratio = run[1].probability / first.probability if n >= _CHAIN else None
         if ratio is None or any(b.probability != a.probability * ratio for a, b in pairwise(run)):
             return run
+        first = replace(first, last=run[-1].source)
         if ratio == 1:
             return [replace(first, duration=n * first.duration)]
         loss = shortest(self.names.inline((1 - ratio) / first.duration))

@@ -33,7 +33,7 @@ _MAX_READABLE = 60  # terms of the equation
 def threshold(found: Reproduction, p: Symbol) -> Threshold:
     entered = [i for i, cycle in enumerate(found.cycles) if p in cycle.uses()]
     if not entered:
-        return Threshold(parameter=p, reason=f"R0 does not depend on {p}")
+        return Threshold(parameter=p, reason=f"R0 does not depend on {p}", never=True)
     radii = _radii(found, p)
     parts = [_of_cycle(found, found.cycles[i], p, partial(_pick, radii, i)) for i in entered]
     if len(found.cycles) == 1:
