@@ -1,5 +1,6 @@
 """The command line. Each command lives in its own file, and imports heavy modules only when run."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -50,6 +51,10 @@ def _options(
 def main() -> None:
     # The matrices are small, and BLAS threads that wait for a busy core slow them many times over.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        # Names may be Greek in any locale. A redirected spec or JSON document must read back whole.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
         app(prog_name="episym")
     except EpisymError as error:

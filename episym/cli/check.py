@@ -16,7 +16,8 @@ from episym.errors import EpisymError
 from episym.spec import print_expression
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
+    from rich.console import Console
+    from rich.text import Text
 
     from episym.api import Model
     from episym.results.claims import Verdict
@@ -51,21 +52,19 @@ def command(specs: SpecFiles, as_json: Json = False) -> None:
             claims = as_documents(model)
             print(json.dumps({"format": 1, "name": model.name, "claims": claims}, allow_nan=False))
         else:
-            Console(highlight=False).print(*_lines(model), sep="\n")
+            console = Console(highlight=False)
+            for line in _lines(model, console):
+                console.print(line)
         status = max(status, any(verdict.status == "fails" for verdict in verdicts))
     raise typer.Exit(int(status))
 
 
-def _lines(model: Model) -> Iterator[RenderableType]:
-    from rich.table import Table
+def _lines(model: Model, console: Console) -> Iterator[Text]:
     from rich.text import Text
 
     yield Text(model.system.spec.title or model.name, "bold")
     for source, verdicts in groupby(model.claims, lambda verdict: verdict.claim.source):
         yield Text(f"\n{source}" if source else "", "underline")
-        table = Table.grid(padding=(0, 0, 0, 2), pad_edge=True)
-        table.add_column(width=7)
-        table.add_column(overflow="fold")
         for verdict in verdicts:
             mark, colour, *_ = _STATUSES[verdict.status]
             line = Text.assemble(_statement(verdict), (_setting(verdict.claim), "cyan"))
@@ -75,8 +74,9 @@ def _lines(model: Model) -> Iterator[RenderableType]:
                 line.append(f"\n{verdict.explanation}", colour.removeprefix("bold "))
             elif verdict.explanation != f"the value is {verdict.claim.text}":
                 line.append(f"  ({verdict.explanation})", "dim")
-            table.add_row(Text(mark, colour), line)
-        yield table
+            for i, part in enumerate(line.wrap(console, max(console.width - 11, 20), overflow="fold")):
+                part.rstrip()
+                yield Text.assemble((f"  {'' if i else mark:9}", colour), part)
     counts: Counter[str] = Counter(verdict.status for verdict in model.claims)
     parts = [f"{counts[s]} {words[2 + (counts[s] > 1)]}" for s, words in _STATUSES.items() if counts[s]]
     summary = f"Claims: {', '.join(parts)}." if parts else "The spec lists no claims."
@@ -94,5 +94,8 @@ def _statement(verdict: Verdict) -> str:
 
 
 def _setting(claim: Claim) -> str:
-    parts = [claim.scenario, *(f"{name} = {print_expression(node)}" for name, node in claim.values.items())]
+    from episym.notation.text import listed
+
+    settings = [f"{name} = {print_expression(node)}" for name, node in claim.values.items()]
+    parts = [claim.scenario, listed(settings, most=4)]
     return f"  [{', '.join(filter(None, parts))}]" if any(parts) else ""

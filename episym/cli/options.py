@@ -37,7 +37,9 @@ def assignments(settings: list[str] | None) -> dict[str, str]:
     return {name.strip(): value for name, _, value in pairs}
 
 
-def open_model(path: Path, scenario: str | None = None, settings: list[str] | None = None, at_time: str | None = None) -> Model:
+def open_model(
+    path: Path, scenario: str | None = None, settings: list[str] | None = None, at_time: str | None = None
+) -> Model:
     """Load a spec, and print its warnings on standard error."""
     spec, values = read_spec(path), assignments(settings)
     override(spec, scenario, values)  # its errors need not wait for sympy either

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from episym.cli.options import DEFAULT_OUT, Out, Scenario, Settings, SpecFile, open_model
-from episym.cli.studies import Fast, Format, Log, Picture, Until, deliver, varied
+from episym.cli.studies import Fast, Format, Log, Picture, Until, deliver, outputs, varied
 
 
 class Method(StrEnum):
@@ -48,18 +48,17 @@ def command(
     out: Out = DEFAULT_OUT,
 ) -> None:
     """Global sensitivity of R0 or a simulated output: PRCC on a Latin hypercube, or Sobol indices."""
-    ranges = varied(parameters)
     model = open_model(spec, scenario, settings)
     from episym.studies import global_sensitivity
 
     result = global_sensitivity(
         model,
-        of or "R0",
+        outputs(model.system.spec, of) or "R0",
         method=method.value,
         samples=samples,
-        ranges=ranges,
+        ranges=varied(model.system.spec, parameters),
         percent=percent,
-        log=log,
+        log=varied(model.system.spec, log),
         seed=seed,
         until=until,
         fast=fast,

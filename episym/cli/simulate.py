@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from episym.cli.options import DEFAULT_OUT, Out, Settings, SpecFile, open_model
-from episym.cli.studies import Effective, Fast, Format, LogY, Picture, Show, Until, deliver
+from episym.cli.studies import Effective, Fast, Format, LogY, Picture, Show, Until, deliver, outputs
 
 
 def command(
@@ -32,6 +32,7 @@ def command(
     model = open_model(spec, baseline, settings)
     from episym.studies import simulate
 
+    show = outputs(model.system.spec, show)
     chosen = None if everything else scenarios or ()
     result = simulate(
         model, chosen, until=until, points=points, show=show, effective=effective, fast=fast, progress=True

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from episym.errors import Diagnostic, EpisymError
+from episym.spec.overriding import flat_names
+from episym.spec.records import Spec
 
 if TYPE_CHECKING:
     from episym.studies.tables import Study
@@ -40,14 +42,25 @@ Effective = Annotated[bool, typer.Option("--effective", help="Add the effective 
 Fast = Annotated[bool, typer.Option("--fast", help="Use the compiled solver of the fast extra.")]
 
 
-def varied(arguments: list[str] | None) -> dict[str, str | None]:
-    """NAME or NAME=VALUES."""
+def varied(spec: Spec, arguments: list[str] | None, families: bool = True) -> dict[str, str | None]:
+    """NAME or NAME=VALUES, by flat name. With `families`, one name may stand for several members."""
     found: dict[str, str | None] = {}
-    for name, equals, values in (argument.partition("=") for argument in arguments or ()):
-        if name.strip() in found:
-            raise EpisymError(Diagnostic("bad-option", f"{name} is varied twice", "name it once"))
-        found[name.strip()] = values if equals else None
+    first_stages = {c.name.removesuffix("_1"): c.name for c in spec.compartments if c.stage == 1}
+    for typed, equals, values in (argument.partition("=") for argument in arguments or ()):
+        names = [first_stages.get(name, name) for name in flat_names(spec, typed.strip())]
+        if len(names) > 1 and not families:
+            hint = f"name one, such as {names[0]}; to scale them all, give them a parameter as a factor"
+            raise EpisymError(Diagnostic("cannot-vary", f"{typed} has {len(names)} members", hint))
+        for name in names:
+            if name in found:
+                raise EpisymError(Diagnostic("bad-option", f"{name} is varied twice", "name it once"))
+            found[name] = values if equals else None
     return found
+
+
+def outputs(spec: Spec, texts: list[str] | None) -> list[str] | None:
+    """With `I[old]` as the sum of the members that it covers."""
+    return texts and [re.sub(r"\w+\[.*?\]", lambda m: "+".join(flat_names(spec, m[0])), t) for t in texts]
 
 
 def deliver(result: Study, out: Path, stem: list[str], picture: Picture, log_y: bool = False) -> None:

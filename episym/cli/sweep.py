@@ -5,7 +5,19 @@ from typing import Annotated, Any
 import typer
 
 from episym.cli.options import DEFAULT_OUT, Out, Scenario, Settings, SpecFile, open_model
-from episym.cli.studies import Effective, Fast, Format, Log, LogY, Picture, Show, Until, deliver, varied
+from episym.cli.studies import (
+    Effective,
+    Fast,
+    Format,
+    Log,
+    LogY,
+    Picture,
+    Show,
+    Until,
+    deliver,
+    outputs,
+    varied,
+)
 from episym.errors import Diagnostic, EpisymError
 
 # The options that mean something to each kind of sweep.
@@ -46,7 +58,10 @@ def command(
     out: Out = DEFAULT_OUT,
 ) -> None:
     """Vary one parameter (curves, or a bifurcation diagram), two (level sets), or each by ±X%."""
-    given = varied(parameters)
+    model = open_model(spec, scenario, settings)
+    flat = model.system.spec
+    given = varied(flat, parameters, families=percent is not None)
+    show, log = outputs(flat, show), log and list(varied(flat, log))
     names = list(given)
     options: dict[str, Any] = {"points": points, "log": log, "levels": levels, "percent": percent, "of": of}
     options |= {"until": until, "show": show, "effective": effective, "fast": fast}
@@ -62,7 +77,6 @@ def command(
     stray += [f"{name}={values}" for name, values in given.items() if kind == local and values is not None]
     if stray:
         raise EpisymError(Diagnostic("bad-option", f"{stray[0]} does not apply to {kind}", "leave it out"))
-    model = open_model(spec, scenario, settings)
     from episym import studies
 
     for key in ("bifurcation", "log-y"):

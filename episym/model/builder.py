@@ -59,6 +59,8 @@ def build(spec: Spec) -> System:
     for warnings in (
         iter(Misprints(system, rates) if written else ()),
         checks.overdrawn(system, rates),
+        checks.miswritten(system),
+        checks.misnamed(system),
         checks.open_infected(system, rates),
         checks.unused(system, _used(spec, convert)),
     ):

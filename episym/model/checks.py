@@ -11,6 +11,7 @@ from episym.model.rates import Rates, is_negative
 from episym.model.system import Flow, System
 from episym.notation.text import listed, to_text
 from episym.spec.records import Declared
+from episym.spec.tree import Call, Name, Negative, Product, walk
 
 _MAX_ALIKE = 10  # warnings of one kind; a structured model would repeat a slip in every stratum
 
@@ -44,6 +45,26 @@ def overdrawn(system: System, rates: Rates) -> Iterator[Diagnostic]:
         yield Diagnostic("outflow-when-empty", message, hint, flow.location, "warning")
 
 
+def miswritten(system: System) -> Iterator[Diagnostic]:
+    """Flows typed like the terms of an equation: with their sign, or with their source twice."""
+    infected = {x.name for x in system.infected}
+    for flow in system.spec.flows:
+        factors = flow.rate.factors if isinstance(flow.rate, Product) else (flow.rate,)
+        # With a logarithm or a difference in it, a leading minus may be right.
+        if isinstance(flow.rate, Negative) and not any(
+            isinstance(node, Negative | Call) for node in walk(flow.rate.operand)
+        ):
+            message = "this rate is negative, so the flow runs backwards"
+            hint = "remove the minus sign: `from` and `to` give the direction"
+            yield Diagnostic("negative-rate", message, hint, flow.location, "warning")
+        x = flow.source or ""
+        crowding = flow.target is None and x not in infected
+        if flow.per_capita and Name(x) in factors and not crowding:
+            message = f"`per_capita` is multiplied by {x}, so this flow goes with the square of {x}"
+            hint = f"for the whole flow write `rate`; if the square is meant, write `rate` with {x}^2"
+            yield Diagnostic("source-squared", message, hint, flow.location, "warning")
+
+
 def _is_total(system: System, rates: Rates, x: Symbol) -> bool:
     """Whether x is used as in I/N or N - I."""
     for expr in (*(flow.rate for flow in system.flows), *system.definitions.values()):
@@ -57,7 +78,7 @@ def _is_total(system: System, rates: Rates, x: Symbol) -> bool:
 
 def open_infected(system: System, rates: Rates) -> Iterator[Diagnostic]:
     """Infection that appears with nobody infected, and classes that transmit but are not listed."""
-    if not (infected := set(system.infected)):
+    if not (infected := set(system.infected)) and system.infected_inferred:
         return
     zeros = [p for p, value in system.values.items() if value is S.Zero]
     vanishes = rates.vanishing([*infected, *zeros])
@@ -86,6 +107,19 @@ def open_infected(system: System, rates: Rates) -> Iterator[Diagnostic]:
             f"add {rest} to `infected`",
         )
         yield Diagnostic("infected-omitted", message, hint, system.spec.locations.get("infected"), "warning")
+
+
+def misnamed(system: System) -> Iterator[Diagnostic]:
+    """Names for cycles that cannot exist."""
+    infected = {x.name for x in system.infected}
+    for name, x in system.spec.reproduction_numbers.items():
+        if x not in infected:
+            message, hint = (
+                f"the name {name} is not used, since {x} is not infected",
+                "give an infected class",
+            )
+            place = system.spec.locations.get("reproduction_numbers")
+            yield Diagnostic("unused-name", message, hint, place, "warning")
 
 
 def unused(system: System, used: Container[str]) -> Iterator[Diagnostic]:

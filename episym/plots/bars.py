@@ -85,6 +85,10 @@ def histograms(result: Ensemble) -> Figure:
     for panel, (output, values) in zip(axes, result.outputs.items()):
         values = values[np.isfinite(values)]
         varies = values.size and np.ptp(values) > 1e-9 * np.abs(values).max()
-        panel.hist(values, 30 if varies else 1, color=COLOURS[0])
+        if varies:
+            panel.hist(values, 30, color=COLOURS[0])
+        elif values.size:  # binning would magnify the solver's rounding
+            panel.bar([f"${number(values[0])}$"], values.size, 0.1, color=COLOURS[0])
+            panel.set_xlim(-1, 1)
         panel.set(xlabel=labels.measure(output), ylabel="members")
     return figure

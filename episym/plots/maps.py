@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from episym.plots.style import COLOURS, GREY, MOST_PANELS, Labels, legend, line, number, panels, plain
 from episym.studies.records import Diagram, LevelSets
@@ -48,7 +48,7 @@ def diagram(result: Diagram, log_y: bool) -> Figure:
         labels.describe(panel, name)
         panel.grid(color="0.92")
         if result.log:
-            panel.set_xscale("log")
+            _logarithmic(panel, "x")
         _r0_scale(panel, result)
         if log_y and any((curve.outputs[name] > 0).any() for curve in result.branches):
             panel.set_yscale("log", nonpositive="mask")
@@ -56,6 +56,17 @@ def diagram(result: Diagram, log_y: bool) -> Figure:
         order = sorted(handles, key=lambda text: (text != "stable", text != "unstable"))
         legend(figure, [handles[text] for text in order], order)
     return figure
+
+
+def _logarithmic(panel: Axes, which: str) -> None:
+    """Over a decade or two, matplotlib's own labels run into each other."""
+    panel.set(**{f"{which}scale": "log"})
+    axis = getattr(panel, f"{which}axis")
+    low, high = axis.get_data_interval()
+    if high < 300 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 8 * low else MaxNLocator(5))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"${number(value)}$"))
+        axis.set_minor_formatter(NullFormatter())
 
 
 def _r0_scale(panel: Axes, result: Diagram) -> None:
@@ -89,7 +100,7 @@ def levels(result: LevelSets) -> Figure:
     figure.colorbar(shades, ax=panel, label=name)
     for axis, log in zip("xy", result.log):
         if log:
-            panel.set(**{f"{axis}scale": "log"})
+            _logarithmic(panel, axis)
     handles: list[Any] = []
     texts = []
     crossed = [level for level, points in result.levels.items() if len(points)]

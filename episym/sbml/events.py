@@ -14,7 +14,6 @@ from episym.errors import Location
 from episym.model.expressions import Converter
 from episym.sbml.formulas import as_condition
 from episym.sbml.trees import (
-    COMPARISONS,
     FALSE,
     ONE,
     TIME,
@@ -31,7 +30,7 @@ from episym.sbml.trees import (
 from episym.sbml.variables import Variables
 from episym.spec.magnitude import check_value
 from episym.spec.records import Intervention
-from episym.spec.tree import Call, Name, Negative, Node, Product, Sum, walk
+from episym.spec.tree import COMPARISONS, Call, Name, Negative, Node, Product, Sum, walk
 
 _MIRRORED = dict(zip(COMPARISONS, (">", ">=", "<", "<=", "==", "!=")))
 _FIXED_TIMES = "interventions happen at fixed times: trigger it with time >= T, or use piecewise in a rule"

@@ -11,7 +11,7 @@ from episym.sbml import trees
 from episym.sbml.document import Document
 from episym.sbml.trees import ONE, ZERO, add, call, multiply, negate
 from episym.spec import parse_expression
-from episym.spec.tree import Builtin, Call, Name, Node, Number, Power, children
+from episym.spec.tree import Builtin, Call, Name, Node, Number, Power, children, is_condition
 
 LARGEST = 100_000  # nodes in one formula, once functions and initial values are written out
 
@@ -55,11 +55,11 @@ class _TooLarge(Exception):
 
 
 def as_number(node: Node) -> Node:
-    return call("piecewise", ONE, node, ZERO) if trees.is_condition(node) else node
+    return call("piecewise", ONE, node, ZERO) if is_condition(node) else node
 
 
 def as_condition(node: Node) -> Node:
-    return node if trees.is_condition(node) else call("!=", node, ZERO)
+    return node if is_condition(node) else call("!=", node, ZERO)
 
 
 def exact(value: float) -> Node:

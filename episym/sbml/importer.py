@@ -9,13 +9,14 @@ from pathlib import Path
 from episym.errors import Diagnostic, EpisymError, Location, SpecError, did_you_mean
 from episym.files import write_file
 from episym.model import build
+from episym.model.flow_form import spec_flows
 from episym.model.system import System
-from episym.notation.text import to_text
 from episym.sbml.document import Document
-from episym.sbml.translation import Translation, per_capita
-from episym.sbml.trees import ZERO
-from episym.spec import dump_spec, parse_expression, parse_spec
-from episym.spec.records import Flow, Spec
+from episym.sbml.translation import Translation
+from episym.sbml.trees import ZERO, names
+from episym.spec import dump_spec, parse_spec
+from episym.spec.records import Spec
+from episym.spec.tree import Name
 
 
 def import_sbml(
@@ -43,7 +44,7 @@ def import_sbml(
         message = message if chosen else "no infected compartment was found, so there is no R0"
         hint = "if that is wrong, give --infected, or edit `infected` in the spec"
         notes = [*notes, Diagnostic("infected-inferred", message, hint, Location(str(file)), "note")]
-    spec = _spec(translation, chosen)
+    spec = _without_idle_sizes(_spec(translation, chosen), translation)
     remarks = [f"Imported by episym from {file.name}", *(f"Note: {note.message}." for note in notes)]
     comment = "\n".join(textwrap.fill(remark, 106, subsequent_indent="  ") for remark in remarks)
     text = dump_spec(spec, comment)
@@ -93,6 +94,17 @@ def _system(spec: Spec, out: Path) -> System:
         raise SpecError(*found) from None
 
 
+def _without_idle_sizes(spec: Spec, translation: Translation) -> Spec:
+    """A size that every kinetic law multiplies by, and every concentration divides by, is no parameter."""
+    nodes = [*(flow.rate for flow in spec.flows), *(c.initial for c in spec.compartments)]
+    nodes += [*(p.value for p in spec.parameters), *(d.expr for d in spec.definitions)]
+    nodes += [equation.expr for equation in (*spec.equations.values(), *spec.disease_free.values())]
+    nodes += [node for i in spec.interventions for node in (i.at, *i.values.values(), *map(Name, i.values))]
+    sizes = {translation.names[c.getId()] for c in translation.document.model.getListOfCompartments()}
+    idle = sizes.difference(names(*nodes))
+    return replace(spec, parameters=tuple(p for p in spec.parameters if p.name not in idle))
+
+
 def _spec(translation: Translation, infected: tuple[str, ...] | None) -> Spec:
     """A spec has flows or equations, never both."""
     spec = translation.spec(infected)
@@ -104,17 +116,6 @@ def _spec(translation: Translation, infected: tuple[str, ...] | None) -> Spec:
     rest = _system(replace(spec, flows=(), interventions=()), Path("rest.yaml"))
     own = translation.one_sided()
     if own is None or any(f.source and f.target for f in rest.flows):
-        order = {x: i for i, x in enumerate(rest.states)}
-        own = tuple(
-            per_capita(
-                Flow(
-                    source=flow.source and flow.source.name,
-                    target=flow.target and flow.target.name,
-                    rate=parse_expression(to_text(flow.rate, order), rest.declared),
-                ),
-                {x.name for x in rest.states},
-            )
-            for flow in rest.flows
-        )
+        own = tuple(spec_flows(rest))
     births = [flow for flow in own if flow.source is None]
     return replace(spec, flows=(*births, *spec.flows, *(flow for flow in own if flow.source)), equations={})

@@ -147,12 +147,12 @@ class Translation:
         return node and substitute(node, self._renamed)
 
     def _flow(self, flow: Flow) -> Flow:
-        flow = per_capita(flow, self.states)
+        flow = _per_capita(flow, self.states)
         source, target = (end and self.names[end] for end in (flow.source, flow.target))
         return replace(flow, source=source, target=target, rate=self._named(flow.rate))
 
 
-def per_capita(flow: Flow, states: Collection[str]) -> Flow:
+def _per_capita(flow: Flow, states: Collection[str]) -> Flow:
     """The flow with `per_capita`, if its rate is the source times something that names no compartment."""
     if flow.source and isinstance(flow.rate, Product) and Name(flow.source) in flow.rate.factors:
         each = multiply([flow.rate], [Name(flow.source)])

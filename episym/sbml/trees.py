@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 
 from episym.spec.tree import (
+    COMPARISONS,
+    ZERO,
     Builtin,
     Call,
     Name,
@@ -17,9 +19,8 @@ from episym.spec.tree import (
     names_in,
 )
 
-ZERO, ONE, TIME = Number(Fraction(0)), Number(Fraction(1)), Builtin("t")
+ONE, TIME = Number(Fraction(1)), Builtin("t")
 TRUE, FALSE = Call("<", (ZERO, ONE)), Call("<", (ONE, ZERO))
-COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _OPPOSITE = dict(zip(COMPARISONS, (">=", ">", "<=", "<", "!=", "==")))
 
 
@@ -70,10 +71,6 @@ def multiply(factors: Iterable[Node], divisors: Iterable[Node] = ()) -> Node:
     above, below = [a for a in above if a != ONE] or [ONE], [b for b in below if b != ONE]
     product = Product(tuple(above), tuple(below)) if below or above[1:] else above[0]
     return negate(product) if negative else product
-
-
-def is_condition(node: Node) -> bool:
-    return isinstance(node, Call) and node.function in (*COMPARISONS, "and", "or", "not")
 
 
 def opposite(condition: Node) -> Node:

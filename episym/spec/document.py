@@ -82,9 +82,10 @@ class _Builder:
         value: Value
         if isinstance(event, events.ScalarEvent):
             self.size += len(event.value) // 10
-            value = self.last = unquoted(
-                Scalar(self.source, start, event.value.replace(_GLUE, ", "), event.style or "")
-            )
+            # Between double quotes an escape can spell the glue too, and is then no part of a row.
+            glued = _GLUE in event.value and _ROW.search(self.source.text, start, event.end_mark.index)
+            text = event.value.replace(_GLUE, ", ") if glued else event.value
+            value = self.last = unquoted(Scalar(self.source, start, text, event.style or ""))
         elif isinstance(event, events.SequenceStartEvent) and (row := self.row(start, event)):
             value = row
         else:

@@ -88,7 +88,9 @@ SPEC: Table = {
     "horizon": Key("expression", "The time at which simulations end by default."),
     "strata": Key("strata", "Groupings, each with its labels or their count.", mistaken=("groups",)),
     "compartments": Key("compartments", "The state variables, in order.", True, ("states", "variables")),
-    "infected": Key("names", "The compartments that carry infection; inferred by default."),
+    "infected": Key(
+        "names", "The compartments that carry infection; inferred by default.", False, ("infectious",)
+    ),
     "parameters": Key("parameters", "The constants.", mistaken=("params", "constants")),
     "definitions": Key("definitions", "Named expressions. They may use each other."),
     "populations": Key("populations", "Totals, each with the compartments that it adds up."),

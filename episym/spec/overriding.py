@@ -49,6 +49,16 @@ def override(spec: Spec, scenario: str | None = None, values: Mapping[str, Any] 
     return spec
 
 
+def flat_names(spec: Spec, text: str) -> list[str]:
+    """The members that `gamma` or `C[old, b]` covers. Any other text stands for itself."""
+    scope = _scope(spec)
+    if "[" not in text and text not in scope.families:
+        return [text]
+    reader = Reader(scope, Problems())
+    names = reader.members(Scalar.alone(clean(text), "<name>"), "parameter", "compartment", "definition")({})
+    return [name for name in names if name not in scope.zeros]
+
+
 def _with_values(
     spec: Spec, values: Mapping[str, Node], location: Location | None, problems: Problems
 ) -> Spec:

@@ -8,12 +8,14 @@ from episym.errors import Diagnostic, Location, SpecError, did_you_mean
 from episym.spec import limits
 from episym.spec.decoding import clean
 from episym.spec.magnitude import check_formula
+from episym.spec.mends import missing_operator, undeclared_name
 from episym.spec.naming import canonical
 from episym.spec.numerals import is_doubtful
 from episym.spec.scope import Bound, Scope
 from episym.spec.source import Scalar
-from episym.spec.tokens import Token, tokenize
+from episym.spec.tokens import CLOSERS, FUNCTIONS, Token, function_of, tokenize
 from episym.spec.tree import (
+    COMPARISONS,
     Builtin,
     Call,
     Indexed,
@@ -24,14 +26,9 @@ from episym.spec.tree import (
     Power,
     Product,
     SumOver,
+    is_condition,
     total,
 )
-
-_UNARY = ("sqrt", "exp", "log", "sin", "cos", "tan", "tanh", "sinh", "cosh", "atan", "abs", "floor", "ceil")
-_FUNCTIONS = (*_UNARY, "log10", "log2", "min", "max", "pow", "piecewise", "sum")
-_SYNONYMS = {"ln": "log", "arctan": "atan", "ceiling": "ceil"}
-_COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
 def parse_expression(text: str, names: Iterable[str]) -> Node:
@@ -39,14 +36,13 @@ def parse_expression(text: str, names: Iterable[str]) -> Node:
     return Parser(Scalar.alone(clean(text), "<expression>"), Scope(dict.fromkeys(names, "name"))).parse()
 
 
-def _is_condition(node: Node) -> bool:
-    return isinstance(node, Call) and node.function in (*_COMPARISONS, "and", "or", "not")
-
-
 class Parser:
     """Recursive descent. A family gets all its indices here, so expanding it later cannot fail."""
 
-    def __init__(self, scalar: Scalar, scope: Scope, bound: Bound | None = None) -> None:
+    def __init__(
+        self, scalar: Scalar, scope: Scope, bound: Bound | None = None, own: Indexed | None = None
+    ) -> None:
+        self.own = own  # what is being set: its bare name stands for it, where no index is in force
         self.scalar, self.scope, self.bound = scalar, scope, dict(bound or {})
         self.tokens = tokenize(scalar, lambda name: scope.find(name) in scope.families)
         self.position = self.depth = 0
@@ -94,46 +90,19 @@ class Parser:
 
     def unexpected(self) -> SpecError:
         """What follows a whole operand is no operator."""
-        token, before = self.next, self.tokens[self.position - 1]
-        if token.kind in ("name", "number", "√", *_CLOSERS):
-            return self.missing_operator(before, token)
+        token = self.next
+        if token.kind in ("name", "number", "√", *CLOSERS):
+            return SpecError(missing_operator(self.scalar, self.tokens, self.position, self.scope))
         if token.kind == ",":
             return self.error("a comma cannot stand here", "write decimals with a point, as in 0.5", token)
         return self.error(f"this '{token.text}' closes nothing", "remove it, or add the opening one", token)
-
-    def missing_operator(self, before: Token, token: Token) -> SpecError:
-        text, ends = self.scalar.text, ("name", "number", "indices", *_CLOSERS.values())
-        pieces = [
-            "*" + text[b.start : b.end]
-            if a.kind in ends and b.kind in ("name", "number", *_CLOSERS) and not self.function(a, b)
-            else text[a.end : b.end]
-            for a, b in zip(self.tokens[self.position - 1 :], self.tokens[self.position :])
-        ]
-        mended = " ".join((text[: before.end] + "".join(pieces)).split())
-        hint = f"write {mended}" if len(mended) < 90 else f"write {before.text}*{token.text}"
-        word = self.tokens[self.position + (token.kind in _CLOSERS)]
-        if before.kind == "number" and word.kind == "name" and not self.scope.find(word.text):
-            hint = "write * for a product; a unit goes under 'unit:'"
-        elif before.kind == token.kind == "number":
-            hint = "remove the space, or write * for a product"
-        elif before.kind == "name" and token.kind == "[":
-            hint += f", or declare {before.text} over a stratum, as {before.text}[...]"
-        elif before.kind == "name" and self.ahead(3) == ["(", "t", ")"]:
-            hint += f", or leave out (t): {before.text} does not vary in time"
-        message = f"there is no operator between '{before.text}' and '{token.text}'"
-        return SpecError(Diagnostic("missing-operator", message, hint, self.at(token)))
-
-    @staticmethod
-    def function(name: Token, after: Token) -> str:
-        function = _SYNONYMS.get(name.text.lower(), name.text.lower())
-        return function if function in _FUNCTIONS and after.kind in _CLOSERS else ""
 
     def number(self, rule: Callable[[], Node]) -> Node:
         start = self.next
         return self.checked(rule(), start, condition=False)
 
     def checked(self, node: Node, start: Token, condition: bool) -> Node:
-        if _is_condition(node) != condition:
+        if is_condition(node) != condition:
             message = "a condition is needed here" if condition else "a condition is not a number"
             raise self.error(message, "write piecewise(value, condition, otherwise), as in t < 30", start)
         return node
@@ -160,7 +129,7 @@ class Parser:
             self.position += 1
             return Call("not", (self.checked(self.nested(self.comparison), start, True),))
         left, links = self.sum(), []
-        while sign := self.take(*_COMPARISONS):
+        while sign := self.take(*COMPARISONS):
             right = self.number(self.sum)
             links.append(Call(sign.kind, (self.checked(left, start, False), right)))
             left = right
@@ -198,12 +167,12 @@ class Parser:
 
     def atom(self) -> Node:
         if token := self.take("name"):
-            return self.call(token) if self.function(token, self.next) else self.name(token)
+            return self.call(token) if function_of(token, self.next) else self.name(token)
         if token := self.take("number"):
             if "," in token.text or is_doubtful(token.text):
                 self.scope.numerals.append((token.text, self.at(token)))
             return Number(Fraction(token.value))
-        if token := self.take(*_CLOSERS):
+        if token := self.take(*CLOSERS):
             node = self.nested(self.either)
             self.close(token)
             return node
@@ -211,8 +180,8 @@ class Parser:
         raise self.error(f"a number or a name is missing {place}", "add it, or remove the sign", self.next)
 
     def close(self, opener: Token) -> None:
-        closer = _CLOSERS[opener.kind]
-        if self.next.kind in ("end", *_CLOSERS.values()) and self.next.kind != closer:
+        closer = CLOSERS[opener.kind]
+        if self.next.kind in ("end", *CLOSERS.values()) and self.next.kind != closer:
             raise self.error(f"this '{opener.text}' is never closed", f"add the '{closer}'", opener)
         if not self.take(closer):
             raise self.unexpected()
@@ -231,27 +200,26 @@ class Parser:
         if indices := self.take("indices"):
             node = Indexed(name, self.scope.indices(name, indices.text, self.bound, self.at(indices)))
         elif name in self.scope.families:
-            node = Indexed(name, self.scope.implied(name, self.bound, self.at(token)))
+            try:
+                node = Indexed(name, self.scope.implied(name, self.bound, self.at(token)))
+            except SpecError:
+                if self.own is None or self.own.name != name:
+                    raise
+                node = self.own
         varies = self.scope.kinds[name] != "parameter" and "t" not in self.scope.kinds
         if varies and self.next.kind == "(" and self.ahead(3) == ["(", "t", ")"]:
             self.position += 3
         return node
 
     def undeclared(self, token: Token) -> Node:
-        typed, choices = token.text, self.scope.choices()
+        typed = token.text
         if self.next.kind == "(" and self.ahead(3) != ["(", "t", ")"]:
-            hint = did_you_mean(typed, _FUNCTIONS) or f"the functions are {', '.join(_FUNCTIONS)}"
+            hint = did_you_mean(typed, FUNCTIONS) or f"the functions are {', '.join(FUNCTIONS)}"
             raise SpecError(
                 Diagnostic("unknown-function", f"there is no function '{typed}'", hint, self.at(token))
             )
         if typed not in self.unknown and len(self.unknown) < limits.ERRORS:
-            hint = "write exp(x) for e^x" if typed == "e" and self.next.kind == "^" else ""
-            hint = hint or (f"write {typed}(x)" if typed in _FUNCTIONS else "")
-            hint = hint or _as_product(typed, self.scope) or did_you_mean(typed, choices)
-            hint = hint or "declare it under 'parameters', 'compartments' or 'definitions'"
-            self.unknown[typed] = Diagnostic(
-                "unknown-name", f"'{typed}' is not declared", hint, self.at(token)
-            )
+            self.unknown[typed] = undeclared_name(self.scalar, token, self.next, self.scope)
         if self.next.kind in ("(", "["):  # the rest of it would only draw a second error
             self.position = min(self.closing(self.position) + 1, len(self.tokens) - 1)
         return Name(typed)
@@ -260,13 +228,13 @@ class Parser:
         depth = 0
         for position in range(opener, len(self.tokens)):
             kind = self.tokens[position].kind
-            depth += (kind in _CLOSERS) - (kind in _CLOSERS.values())
+            depth += (kind in CLOSERS) - (kind in CLOSERS.values())
             if not depth:
                 break
         return position
 
     def call(self, name: Token) -> Node:
-        function, opener = self.function(name, self.next), self.next
+        function, opener = function_of(name, self.next), self.next
         if function == "sum":
             return self.sum_over(name)
         self.position += 1
@@ -353,13 +321,3 @@ class Parser:
         for each, stratum in reversed(indices.items()):
             node = SumOver(each, stratum, node)
         return node
-
-
-def _as_product(typed: str, scope: Scope) -> str:
-    """The hint for `βSI`: declared names that were run together."""
-    splits: dict[int, list[str]] = {0: []}
-    for end in range(1, min(len(typed), 40) + 1):
-        start = next((s for s in splits if scope.find(typed[s:end])), None)
-        if start is not None:
-            splits[end] = [*splits[start], typed[start:end]]
-    return f"for a product, write {'*'.join(splits[len(typed)])}" if len(typed) in splits else ""

@@ -75,6 +75,7 @@ class Given:
 class Reader:
     scope: Scope
     problems: Problems
+    own: Indexed | None = None  # the members whose new value is being read
 
     def attempt(self, read: Callable[..., T], value: Value | None, *arguments: object) -> T | None:
         """None if there is no value, or if it is bad, which is noted."""
@@ -179,7 +180,8 @@ class Reader:
         bound: dict[str, str] = {}
         reference = self.reference(key, bound, *kinds)
         names = map(locator(reference, self.scope)[0], self.scope.assignments(bound))
-        return {name: given for name, given in zip(names, self.spread(value, bound, reference.name)) if name}
+        values = replace(self, own=reference).spread(value, bound, reference.name)
+        return {name: given for name, given in zip(names, values) if name}
 
     def spread(self, value: Value, bound: Bound, name: str, column: str = "") -> list[Given]:
         """A value for each assignment of `bound`, from an expression, lists, mappings or a table."""
@@ -197,7 +199,7 @@ class Reader:
                 raise wrong_shape(
                     value, "one value", f"to read {text}, give the name strata, as in C[age, age]"
                 )
-            parser = Parser(scalar(value), self.scope, bound)
+            parser = Parser(scalar(value), self.scope, bound, self.own)
             expand = expander(parser.parse(), self.scope, rest, value)
             return [Given(expand(fixed | labels), value, parser) for labels in self.scope.assignments(rest)]
         index, stratum = next(iter(rest.items()))
@@ -262,6 +264,9 @@ def required(given: Given) -> Node:
 
 
 def _key_hint(key: Scalar, table: Table) -> str:
+    if "per_capita" in table and len(ends := re.split(r"-+>|→", key.text)) == 2:
+        fields = [f"{word}: {end.strip()}" for word, end in zip(("from", "to"), ends) if end.strip()]
+        return f"write {{{', '.join([*fields, 'rate: ...'])}}}"
     if is_bare(key):
         return spaced_colon(key.text) or "if it belongs to the text before the comma, put that text in quotes"
     meant = [name for name in table if key.text.lower() in table[name].mistaken]

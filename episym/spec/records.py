@@ -101,6 +101,13 @@ class Claim:
     source: str = ""  # such as "Table 3"
     location: Location | None = None
 
+    @property
+    def entry(self) -> object:
+        """Equal for the claims of one entry in the spec, which describe one equilibrium."""
+        if self.location is None or self.kind in ("r0", "index"):
+            return id(self)
+        return self.location, self.of, self.scenario, self.values
+
 
 @dataclass(frozen=True)
 class Written:

@@ -12,6 +12,10 @@ from episym.spec.naming import NAME, SUPERSCRIPTS
 from episym.spec.numerals import NUMBER, NUMBER_IN_LIST, read_number
 from episym.spec.source import Scalar
 
+_UNARY = ("sqrt", "exp", "log", "sin", "cos", "tan", "tanh", "sinh", "cosh", "atan", "abs", "floor", "ceil")
+FUNCTIONS = (*_UNARY, "log10", "log2", "min", "max", "pow", "piecewise", "sum")
+CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_SYNONYMS = {"ln": "log", "arctan": "atan", "ceiling": "ceil"}
 # One character for one, so that offsets hold.
 _SIGNS = (
     {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -45,6 +49,12 @@ class Token(NamedTuple):
     start: int
     end: int
     value: Decimal = Decimal(0)
+
+
+def function_of(name: Token, after: Token) -> str:
+    """The function that `name` calls, or "". Only the bracket after it tells it from a declared name."""
+    function = _SYNONYMS.get(name.text.lower(), name.text.lower())
+    return function if function in FUNCTIONS and after.kind in CLOSERS else ""
 
 
 def plain_signs(text: str) -> str:
@@ -101,6 +111,11 @@ def _refuse_doubtful(scalar: Scalar, text: str) -> None:
         message = f"'{lost[1]}' looks like a power of ten that lost its superscript"
         hint = f"write 10^-{lost[2]}, or 10 - {lost[2]} for a difference"
         raise SpecError(Diagnostic("ambiguous-number", message, hint, scalar.at(lost.start(1))))
+    if re.fullmatch(
+        r"[0-9]{4}([-/])[0-9]{1,2}\1[0-9]{1,2}|[0-9]{1,2}([-/])[0-9]{1,2}\2(19|20)[0-9]{2}", text
+    ):
+        hint = "give the time since the start, in the model's unit; for arithmetic, add spaces"
+        raise SpecError(Diagnostic("ambiguous-number", f"{text} looks like a date", hint, scalar.location))
     interval = re.fullmatch(r"([0-9]+\.?[0-9]*)-([0-9]+\.?[0-9]*)", text)
     if interval and float(interval[1]) < float(interval[2]):
         hint = f"give one value, and 'range: [{interval[1]}, {interval[2]}]'; for a difference, add spaces"

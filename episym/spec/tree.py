@@ -133,4 +133,9 @@ def total(terms: Sequence[Node]) -> Node:
     return Sum(tuple(terms)) if len(terms) > 1 else terms[0] if terms else ZERO
 
 
+def is_condition(node: Node) -> bool:
+    return isinstance(node, Call) and node.function in (*COMPARISONS, "and", "or", "not")
+
+
 ZERO = Number(Fraction(0))
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")

@@ -58,7 +58,7 @@ def dump_spec(spec: Spec, comment: str = "") -> str:
             else s.values
             for name, s in spec.scenarios.items()
         },
-        "claims": [_claim(claim) for claim in spec.claims],
+        "claims": [_entry(claims) for _, claims in groupby(spec.claims, lambda claim: claim.entry)],
     }
     lines = [f"# {_printable(line)}".rstrip() for line in comment.splitlines()]
     for key, value in _given(document).items():
@@ -106,6 +106,13 @@ def _flows(spec: Spec) -> list[dict[str, Any]]:
 
 def _interventions(interventions: Iterable[Intervention]) -> list[dict[str, Any]]:
     return [{"at": i.at, "set": i.values} for i in interventions]
+
+
+def _entry(claims: Iterable[Claim]) -> dict[str, Any]:
+    """Coordinates stay in one entry, since together they say which equilibrium is meant."""
+    parts = list(map(_claim, claims))
+    state = {name: value for part in parts for name, value in part.get("state", {}).items()}
+    return _given({key: value for part in parts for key, value in part.items()} | {"state": state})
 
 
 def _claim(claim: Claim) -> dict[str, Any]:

@@ -192,6 +192,7 @@ def test_the_command_exits_with_1_only_for_a_false_claim(tmp_path):
 
     status, output = check("sqrt(beta*sigma/k)")
     assert (status, "same threshold" in output, "[bold]" in output) == (0, True, True)
+    assert "  differs  R0 = " in output
     status, output = check("beta/gamma", "--json")
     assert (status, json.loads(output)["claims"][0]["status"]) == (1, "fails")
     assert check("nonsense") == (2, "")

@@ -396,3 +396,11 @@ def test_a_waning_rate_and_a_clock_are_functions_of_time(sbml, imported, agrees)
     assert [x.name for x in model.system.states] == ["S", "I", "R", "gamma"]
     assert model.system.interventions[0].at.subs(model.system.values) == 14
     agrees(model, path)
+
+
+def test_a_size_is_a_parameter_only_where_it_does_not_cancel(sbml, imported, agrees):
+    for recovery, expected in (("cell*gamma*I", {"beta", "gamma"}), ("gamma*I", {"beta", "gamma", "cell"})):
+        path = sbml(SIR, RATES, [SPREAD[0], ("I -> R", recovery)], sizes={"cell": 2.5})
+        model = imported(path)
+        assert {p.name for p in model.system.parameters} == expected
+        agrees(model, path, ["[S]", "[I]", "[R]"])

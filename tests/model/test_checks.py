@@ -167,3 +167,27 @@ def test_freezing_applies_the_interventions_so_far(time, beta):
     assert system.values[Symbol("beta")] == Rational(beta)
     assert system.frozen_at == (30 if time == "3/gamma" else time if time != 25.5 else Rational(51, 2))
     assert system.flows[0].rate == (1 + system.frozen_at) * Symbol("beta") * Symbol("S") * Symbol("I")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("per_capita: gamma", "per_capita: -gamma", ("negative-rate", 8)),
+        ("rate: beta*S*I", "rate: -beta*S*I", ("negative-rate", 7)),
+        ("rate: beta*S*I", "per_capita: beta*S*I", ("source-squared", 7)),
+        (
+            "to: R, per_capita: gamma}",
+            "to: R, rate: I}\n  - {from: I, per_capita: gamma*I}",
+            ("source-squared", 9),
+        ),
+        ("infected: [I]", "infected: []", ("infected-omitted", 2)),
+        ("infected: [I]", "infected: [I]\nreproduction_numbers: {R0x: R}", ("unused-name", 3)),
+    ],
+)
+def test_slips_in_flow_form(old, new, expected):
+    assert warnings(sir(old, new)) == [expected]
+
+
+def test_crowding_and_a_logarithm_are_no_slips():
+    more = "  - {from: S, per_capita: beta*S}\n  - {from: R, per_capita: -log(1 - gamma)}\n"
+    assert warnings(build(parse_spec(SIR + more))) == []

@@ -1,4 +1,5 @@
 import json
+import os
 import random
 import re
 import subprocess
@@ -155,3 +156,19 @@ def test_flows_command_writes_the_flow_form_and_spares_its_input(tmp_path, bundl
     assert_same_model(build(read_spec(out)), bundled("malaria_typhoid").system)
     assert subprocess.run([*command, spec], capture_output=True).returncode == 2
     assert spec.read_text(encoding="utf-8") == text
+
+
+def test_the_flow_form_keeps_the_claims_of_an_entry_together(from_equations):
+    claims = [{"equilibrium": "endemic", "state": {"I": 2, "B": 3}, "stable": False}, {"r0": 2}]
+    again = parse_spec(dump_spec(flow_form(from_equations(SHEDDING, claims=claims))))
+    assert [claim.entry == again.claims[0].entry for claim in again.claims] == [True, True, True, False]
+
+
+def test_greek_names_are_printed_in_any_locale(tmp_path):
+    text = "compartments: {S: 9, I: 1}\nparameters: {β: 1}\nequations: {S: -β*S*I, I: β*S*I - I}"
+    (spec := tmp_path / "greek.yaml").write_text(text, encoding="utf-8")
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = subprocess.run(
+        [sys.executable, "-m", "episym", "flows", spec], capture_output=True, env=environment
+    )
+    assert [p.name for p in parse_spec(done.stdout.decode("utf-8")).parameters] == ["β"]

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from episym import SpecError
@@ -289,6 +289,8 @@ def test_reading_needs_no_heavy_import():
 
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
 @given(st.text(st.characters(exclude_categories=["Cs"]) | st.sampled_from("'\"#:,- {}[]\\“”\n"), max_size=12))
+@example("\u200b\u2060")
+@example(str(list(range(20))))
 def test_any_text_survives_dumping(text):
     text = unicodedata.normalize("NFC", text)
     spec = parse_spec(SIR)

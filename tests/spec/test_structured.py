@@ -324,3 +324,10 @@ def test_bundled_staged_r0(bundled):
     beta, sigma, gamma, mu = 0.5, 1 / 5, 1 / 6, 1 / (70 * 365)
     onset, recovery = (4 * sigma / (4 * sigma + mu)) ** 4, (3 * gamma / (3 * gamma + mu)) ** 3
     assert bundled("staged_seir").r0.value == pytest.approx(beta * onset * (1 - recovery) / mu)
+
+
+def test_a_bare_name_in_its_own_new_value_is_the_member_being_set():
+    spec = override(parse_spec(GROUPS + FLOWS), None, {"C[65+, c]": "2*C", "S0[5-64]": "S0 + 10"})
+    values = {p.name: exact_value(p.value) for p in spec.parameters}
+    assert [value for name, value in values.items() if name[0] == "C"] == [1, 2, 3, 4, 5, 6, 14, 16, 18]
+    assert [value for name, value in values.items() if name[0] == "S"] == [1, 12, 3]

@@ -123,3 +123,29 @@ def test_panels_split_only_where_scales_differ(sir):
     assert len({(line.get_color(), line._unscaled_dash_pattern) for line in together.axes[0].lines}) == 3
     histogram = plot(studies.ensemble(sir, {"beta": [0.1, 0.2, 0.3]})).axes[0]
     assert sum(bar.get_height() for bar in histogram.patches) == 3
+
+
+def test_members_of_a_family_are_named_as_in_the_spec(tmp_path):
+    (spec := tmp_path / "ages.yaml").write_text(
+        "strata: {age: [young, 65+]}\nhorizon: 1\ninfected: [I]\n"
+        "compartments:\n  S[age]: 1\n  I[age]: {initial: 0.1, stages: 2}\n"
+        "parameters:\n  b[age]: [0.2, 0.3]\n  g: 0.1\n"
+        "flows: [{from: S, to: I, per_capita: b*I}, {from: I, per_capita: g, from_stage: last}]"
+    )
+
+    def invoke(*arguments):
+        return CliRunner().invoke(app, ["sweep", str(spec), *arguments, "--format=none", f"--out={tmp_path}"])
+
+    invoke("I[65+]=0.5,2", "--show", "I[65+]")
+    rows = read(tmp_path / "studies/ages/sweep-I_65plus_1-trajectories.csv")
+    assert [float(row["I_65plus"]) for row in rows if not float(row["time"])] == [0.5, 2]
+    invoke("b", "--percent", "5")
+    assert read(tmp_path / "studies/ages/local-R0-indices.csv")[0]["parameter"] == "b_65plus"
+    assert "b has 2 members" in str(invoke("b=1,2").exception)
+
+
+def test_a_histogram_of_a_constant_is_one_labelled_bar(sir):
+    result = studies.ensemble(sir, {"beta": [0.2, 0.3, 0.4]}, ["final:N", "R0"], until=50)
+    constant, varied = plot(result).axes
+    assert [label.get_text() for label in constant.get_xticklabels()] == ["$1000$"]
+    assert [sum(bar.get_height() for bar in panel.patches) for panel in (constant, varied)] == [3, 3]

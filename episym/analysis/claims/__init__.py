@@ -31,7 +31,7 @@ def check_claims(derivation: Derivation) -> tuple[Verdict, ...]:
     base = Case(derivation)
     judges: dict[tuple, Judge] = {}
     verdicts = []
-    for _, entry in groupby(spec.claims, _entry):
+    for _, entry in groupby(spec.claims, lambda claim: claim.entry):
         first, *_ = claims = list(entry)
         if (key := _setting(first)) not in judges:
             values: dict[str, Any] = dict(first.values)
@@ -48,11 +48,6 @@ def check_claims(derivation: Derivation) -> tuple[Verdict, ...]:
 
 def _setting(claim: Claim) -> tuple:
     return claim.scenario, *claim.values.items()
-
-
-def _entry(claim: Claim) -> tuple:
-    """Claims of one entry in the spec describe one equilibrium."""
-    return claim.location or id(claim), claim.of, _setting(claim)
 
 
 def _undecided(claim: Claim, case: Case | None, why: str) -> Verdict:
