@@ -17,6 +17,7 @@ from episym.algebra.signs import Bounds, coefficient_sign, unbounded
 KEPT = 9  # the tier of an unknown that is never solved for
 _MAX_DEGREE = 150  # of a polynomial that is factored
 _MAX_REMAINDER = 60  # terms in the equations of a Euclidean step
+_MAX_SIGNED = 20_000  # terms, once the bounds are put in
 _CALL = 10  # what an operation costs, in terms, however small it is
 
 
@@ -41,6 +42,7 @@ def bounded_sign(ratio: Ratio, bounds: Bounds) -> int | None:
     if (found := coefficient_sign(ratio)) is not None or not bounds:
         return found
     field, present = ratio.field, set(ratio.generators())
+    limit, field.max_terms = field.max_terms, max(field.max_terms, _MAX_SIGNED)  # nobody reads these
     try:
         for symbol in sorted(present & bounds.keys(), key=lambda s: (bounds[s][0].is_Number, s.name)):
             value, terms = unbounded(symbol, bounds, symbol), Add.make_args(bounds[symbol][0])
@@ -50,6 +52,8 @@ def bounded_sign(ratio: Ratio, bounds: Bounds) -> int | None:
             ratio = ratio.substitute(symbol, field.of(value))
     except TooLarge:
         return None
+    finally:
+        field.max_terms = limit
     return coefficient_sign(ratio) or None
 
 

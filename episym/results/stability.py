@@ -21,7 +21,7 @@ class Factor:
     conditions: tuple[Condition, ...] = ()
     stable: bool | None = None  # at the given values
     reason: str | None = None
-    proof: Proof | None = None  # that it is stable, where its degree is too high for conditions to be listed
+    proof: Proof | None = None  # a general argument that settles the whole factor, if one is needed
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -35,6 +35,8 @@ LITERATURE = {
     "quarantine": ("I, Q", "mu: 0.001, beta: 4, g: 1, xi: 0.5", "N: S + I + Q + R, A: S + I + R", "S: mu*N - beta*S*I/A - mu*S; I: beta*S*I/A - (g + mu)*I; Q: g*I - (xi + mu)*Q; R: xi*Q - mu*R"),
     "relapse": ("I, R", "L: 2, mu: 0.1, beta: 0.05, g: 0.3, q: 0.2", "", "S: L - beta*S*I - mu*S; I: beta*S*I - (g + mu)*I + q*R; R: g*I - (mu + q)*R"),
     "rabies": ("E, I", "a: 1, b: 0.5, g: 0.1, beta: 80, s: 13, m: 73", "N: S + E + I", "S: a*S - (b + g*N)*S - beta*S*I; E: beta*S*I - (s + b + g*N)*E; I: s*E - (m + b + g*N)*I"),
+    "latent_vector": ("E, I, F, W", "L: 2, M: 9, mu: 0.1, nu: 0.3, beta: 0.06, b: 0.08, g: 0.3, s: 0.5, r: 0.4", "", "S: L - beta*S*W - mu*S; E: beta*S*W - (s + mu)*E; I: s*E - (g + mu)*I; V: M - b*V*I - nu*V; F: b*V*I - (r + nu)*F; W: r*F - nu*W"),
+    "vaccinated_stages": ("E, I, J", "L: 2, mu: 0.1, beta: 0.2, phi: 0.3, w: 0.2, e: 0.3, s: 0.5, g: 0.3, h: 0.4", "", "S: L - beta*S*(I + J) - (mu + phi)*S + w*V; V: phi*S - e*beta*V*(I + J) - (mu + w)*V; E: beta*(S + e*V)*(I + J) - (s + mu)*E; I: s*E - (g + mu)*I; J: g*I - (h + mu)*J"),
     "maturation": ("I", "L: 2, mu: 0.1, beta: 0.1, g: 0.3, tau: 2", "", "S: L - beta*S*I - mu*S + (1 - exp(-mu*tau))*beta*S*I; I: exp(-mu*tau)*beta*S*I - (g + mu)*I"),
 }  # fmt: skip
 
@@ -108,6 +110,11 @@ def random_equations(seed):
     values = {"mu": 0.05, "r": 1, "K": 20}
     parameters = ", ".join(f"{p}: {values.get(p, round(rng.uniform(0.1, 0.9), 2))}" for p in names)
     return ", ".join(infected), parameters, f"N: {' + '.join(states)}", equations
+
+
+@pytest.fixture(scope="session")
+def typed():
+    return lambda *parts, **values: episym.loads(text(*parts), values=values)
 
 
 @pytest.fixture(scope="session")

@@ -10,8 +10,9 @@ from episym.algebra.budget import TooLarge, size, time_limit
 from episym.algebra.elimination import Work, bounded_sign
 from episym.algebra.field import Ratio
 from episym.algebra.point import Point
+from episym.analysis.equilibria.assumptions import gap
 from episym.analysis.equilibria.checks import Checks
-from episym.analysis.equilibria.families import shares, solve_face, symbolic
+from episym.analysis.equilibria.families import solve_face, symbolic
 from episym.analysis.equilibria.forms import SCRATCH, SLOTS, Forms, rational_form
 from episym.analysis.equilibria.invasion import invasion_formulas
 from episym.analysis.equilibria.reduced import Face, Reduced
@@ -103,13 +104,15 @@ class _Algebra:
         }
         levels = {s: value for s, value in list(levels.items())[:6] if value != 0}
         ratios = {number: plain(shown) for number, shown in numbers.items()}
+        implied = [names.inline(gap(condition)) for condition in reduced.implied]
         self.equations = symbolic(
-            reduced, kept, [*SLOTS, SCRATCH, *levels, *levels.values(), *ratios.values()]
+            reduced, kept, [*SLOTS, SCRATCH, *levels, *levels.values(), *ratios.values(), *implied]
         )
         field, system = self.equations.field, reduced.system
         others = frozenset().union(*(system.uses(f.rate) for f in system.flows if not f.new_infection))
         spread = {p for p in system.parameters if p not in others}
         self.forms = Forms(field, self.equations.bounds, names.sums(), levels, spread)
+        self.implied = [field.of(expr) for expr in implied]
         for number, shown in numbers.items():
             try:
                 self.forms.add(number, shown, _unsummed(field.of(ratios[number]), kept))
@@ -130,9 +133,7 @@ class _Brancher:
                 continue
         self.modes = [True] if any(len(c.compartments) >= _LONG_CHAIN for c in cycles) else [False, True]
         self._algebras: dict[bool, _Algebra] = {}
-        self._assuming = tuple(
-            self.names.condition(p, "<", 1, "a factor of a rate is positive") for p in shares(reduced)
-        )
+        self._assuming = tuple(reduced.implied)
 
     def _algebra(self, compact: bool) -> _Algebra:
         if compact not in self._algebras:
@@ -205,7 +206,9 @@ class _Brancher:
                 for t in forms.thresholds
                 if t in own or any(forms.critical(v, t) for v in family.direct.values())
             ]
-            if (branch := family.write(_outline(self.reduced, face, number), usable)) is None:
+            if (
+                branch := family.write(_outline(self.reduced, face, number), usable, algebra.implied)
+            ) is None:
                 continue
             self.checks.branch(branch, family.names)
             branch = replace(branch, assuming=self._assuming)
@@ -253,8 +256,8 @@ def _exclusion(forms: Forms, coincidences: Sequence[Ratio]) -> str:
     if not coincidences:
         return "there is no such equilibrium: its equations have no positive solution"
     for a, b in combinations(forms.thresholds, 2):
-        gap = a.ratio - b.ratio
-        if gap and all(bounded_sign(gap / c, forms.bounds) for c in coincidences):
+        apart = a.ratio - b.ratio
+        if apart and all(bounded_sign(apart / c, forms.bounds) for c in coincidences):
             equality = f"{a.shown} = {b.shown}".replace("**", "^")
             return f"there is no such equilibrium unless {equality} (competitive exclusion)"
     return (

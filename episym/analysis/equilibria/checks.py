@@ -1,6 +1,7 @@
 """A branch's formulas against the numeric right-hand side, at seeded parameter values."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from scipy.optimize import root
@@ -8,12 +9,13 @@ from sympy import S
 
 from episym.algebra.point import Point, mp
 from episym.analysis.checking import Sample, agree, samples, vector, verify
+from episym.analysis.equilibria.assumptions import gap
 from episym.analysis.equilibria.families import admissible
 from episym.analysis.equilibria.invasion import invasion_numbers
 from episym.analysis.equilibria.reduced import Reduced
 from episym.analysis.names import Names
 from episym.model.numeric import compiled
-from episym.results.base import Condition, Quantity
+from episym.results.base import Quantity
 from episym.results.equilibria import Branch
 
 
@@ -24,9 +26,11 @@ class Checks:
         self.bounds = admissible(reduced)
 
     def _samples(self) -> Iterator[Sample]:
-        for sample in samples(self.system, tuple(self.reduced.context.totals)):
+        for sample in islice(samples(self.system, tuple(self.reduced.context.totals)), 200):
             inside = {p: float(high) / 2 for p, (_, high) in self.bounds.items() if high and sample[p] > high}
-            yield {**sample, **inside}
+            point = self.reduced.context.names.at(values := {**sample, **inside})
+            if all((point.get(gap(condition)) or 0) > 0 for condition in self.reduced.implied):
+                yield values
 
     def _states(self, branch: Branch, names: Names, sample: Sample) -> Iterator[tuple[Point, np.ndarray]]:
         """The branch at a sample: at each real root, since the equations hold at negative ones too."""
@@ -37,7 +41,7 @@ class Checks:
             polynomial, point = branch.root.polynomial, names.at(sample)
             coefficients = [point.precise(c.short) for c in polynomial.coefficients]
             roots = [
-                {polynomial.variable: _polished(coefficients, z.real)}
+                {polynomial.variable: polished_root(coefficients, z.real)}
                 for z in np.roots(np.array(coefficients, float))
                 if not z.imag
             ]
@@ -63,8 +67,11 @@ class Checks:
         function = compiled([list(branch.forces), list(sample)], known | dict(system.definitions), gaps)
         with np.errstate(all="ignore"):
             given = np.array(list(sample.values()))
-            for start in (1.0, 0.01, -0.05):
-                found = root(function, np.full(len(gaps), start), (given,), tol=1e-12, options={"maxfev": 60})
+            near = [names.given.get(force) or 0.3 for force in branch.forces]
+            for start in (1.0, 0.01, -0.05, near):
+                found = root(
+                    function, np.ones(len(gaps)) * start, (given,), tol=1e-12, options={"maxfev": 60}
+                )
                 if abs(found.fun).max() < 1e-11 and 1e-6 < abs(found.x).min() <= abs(found.x).max() < 1e9:
                     return [dict(zip(branch.forces, found.x))]
         return []
@@ -84,7 +91,7 @@ class Checks:
                     terms = [float(w) * y[self.numeric.index[x]] for x, w in weights.items()]
                     outcomes.append(agree(sum(terms), point(total), sum(map(abs, terms))))
                 if not branch.forces and (branch.root is None or point(branch.root.polynomial.variable) > 0):
-                    outcomes.append(all(_holds(c, point) for c in branch.exists) == all(y[face] > 0))
+                    outcomes.append(all(point.precise(gap(c)) > 0 for c in branch.exists) == all(y[face] > 0))
             return all(outcomes) if outcomes else None
 
         verify("this equilibrium", self._samples(), test, needed=1 if branch.forces else 6)
@@ -101,14 +108,9 @@ class Checks:
         verify("this invasion number", self._samples(), test, needed=2)
 
 
-def _polished(coefficients: list, root: float) -> object:
+def polished_root(coefficients: list, root: float) -> object:
     z = mp.mpf(root)
     for _ in range(4):
         value, slope = mp.polyval(coefficients, z, derivative=True)
         z -= value / slope if slope else 0
     return z
-
-
-def _holds(condition: Condition, point: Point) -> bool:
-    gap = point.precise(condition.left.short) - point.precise(condition.right.short)
-    return gap > 0 if condition.relation == ">" else gap < 0

@@ -55,6 +55,12 @@ class Signs:
                 facts.append(2 << i | (sign < 0))
         return facts
 
+    def assumed(self, ratio: Ratio) -> list[int]:
+        """What is known when `ratio` is positive."""
+        if len(ratio) > _MAX_ASSUMED:
+            return [self.vector(ratio)]
+        return self.given([(Threshold(SCRATCH, SCRATCH, SCRATCH, ratio + ratio.field.one), 1)])
+
     def _sign_given(self, factor: Ratio, threshold: Threshold, side: int) -> int | None:
         span = (Rational(1), None) if side > 0 else (Rational(0), Rational(1))
         if len(factor) > _MAX_PROVED or (side < 0 and bounded_sign(threshold.ratio, self.bounds) != 1):
@@ -80,17 +86,24 @@ def remainder(bits: int, facts: Sequence[int]) -> int:
 
 
 def conditions(
-    values: Mapping[Symbol, Ratio], rules: Sequence[Rule], thresholds: Sequence[Threshold], bounds: Bounds
+    values: Mapping[Symbol, Ratio],
+    rules: Sequence[Rule],
+    thresholds: Sequence[Threshold],
+    bounds: Bounds,
+    implied: Sequence[Ratio],
 ) -> tuple[list[Side], list[Ratio]] | None:
     """Thresholds, and further ratios to be positive, that all hold exactly when `values` are positive.
 
     Each of `rules` holds, and shows an unknown positive once those it uses are. None if they never are.
+    All this is where `implied` are positive.
     """
     signs = Signs(bounds)
     needs = {x: signs.vector(value) for x, value in values.items()}
     necessary = list(needs.values())
     sides: list[Side] = []
     facts: list[int] = []
+    for ratio in (ratio for ratio in implied if bounded_sign(ratio, bounds) is None):
+        facts += signs.assumed(ratio)
     further: list[Ratio] = []
     proofs = [
         (x, set(rule.generators()) & set(needs)) for x, rule in rules if bounded_sign(rule, bounds) == 1
@@ -115,8 +128,7 @@ def conditions(
                 options.append(2 << i | rest)
         facts.append(min(options, key=lambda bits: (len(signs.product(bits)), bits)))
         further.append(ratio := signs.product(facts[-1]))
-        if len(ratio) <= _MAX_ASSUMED:
-            facts += signs.given([(Threshold(SCRATCH, SCRATCH, SCRATCH, ratio + ratio.field.one), 1)])
+        facts += signs.assumed(ratio)
     for side in list(sides) if len(sides) > 1 else ():
         if remainder(signs.vector(side[0].excess), signs.given([s for s in sides if s is not side])) < 2:
             sides.remove(side)

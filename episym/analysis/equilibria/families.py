@@ -5,13 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from sympy import Add, Expr, Mul, Rational, S, Symbol
+from sympy import Add, Expr, Rational, S, Symbol
 
 from episym.algebra.budget import TooLarge
 from episym.algebra.elimination import KEPT, Case, Elimination, Work
 from episym.algebra.field import Ratio
 from episym.algebra.linear import blocks, reachable
 from episym.algebra.signs import Bounds, sign
+from episym.analysis.equilibria.assumptions import gap
 from episym.analysis.equilibria.equations import NOT_RATIONAL, Equations, Lifted, Rates
 from episym.analysis.equilibria.reduced import Face, Link, Reduced
 from episym.errors import NotDerived
@@ -39,18 +40,11 @@ class Solved:
     coincidences: list[Ratio] = field(default_factory=list)  # further ones exist only where one of these is 0
 
 
-def shares(reduced: Reduced) -> list[Symbol]:
-    """Those p with no declared bound that are taken to be below 1, as a rate has the factor 1 - p."""
-    system, given = reduced.system, reduced.context.names.given
-    products = (part for rate in reduced.links.values() for part in system.inline(rate).atoms(Mul))
-    found = {1 - factor for part in products for factor in part.args if factor.is_Add}
-    return [
-        p for p in system.parameters if p in found and p not in system.bounds and (given.get(p) or 0) <= 1
-    ]
-
-
 def admissible(reduced: Reduced) -> Bounds:
-    bounds = {**reduced.system.bounds, **dict.fromkeys(shares(reduced), (S.Zero, S.One))}
+    """The declared bounds, and p < 1 wherever a rate has the factor 1 - p."""
+    system = reduced.system
+    shares = {1 - gap(condition) for condition in reduced.implied}
+    bounds = {**{p: (S.Zero, S.One) for p in system.parameters if p in shares}, **system.bounds}
     return {p: (low, high) for p, (low, high) in bounds.items() if high is None or low < high}
 
 

@@ -1,6 +1,7 @@
 """Ways to write a formula through the reproduction numbers, and the choice of the shortest."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -89,6 +90,10 @@ class Forms:
         self.thresholds: list[Threshold] = []
         self._levels = {symbol: field.of(value) for symbol, value in levels.items()}
         self.writer = Writer(field, sums, [slot - 1 for slot in SLOTS])
+        hidden = [*sums.values(), *(g for g in field.generators if not g.is_Symbol)]
+        self._shares = [
+            p for p, (_, high) in bounds.items() if high == 1 and not any(e.has(p) for e in hidden)
+        ]
         self.work = Work(0)  # of the face that is being written
         self._costs: dict[str, float] = {}
 
@@ -179,7 +184,12 @@ class Forms:
         if len(ratio) > _MAX_WRITTEN and sum(len(f) for f, _ in ratio.factors()[1]) > _MAX_WRITTEN:
             raise TooLarge("its formulas are too long to read")
         self.work.spend(25 * len(ratio))
-        expr = self.writer(ratio) if ratio else S.Zero
+        back = {}
+        for p in (p for p in self._shares if p in ratio.generators()):  # keep a factor 1 - p whole
+            with suppress(TooLarge):
+                if len(flipped := ratio.substitute(p, self.field.of(1 - p))) < len(ratio):
+                    ratio, back[p] = flipped, 1 - p
+        expr = self.writer(ratio).xreplace(back) if ratio else S.Zero
         for threshold in self.thresholds:
             slot, parts = threshold.slot, Mul.make_args(expr)
             if slot - 1 in parts and 1 / slot in parts and size(expr) < 12:

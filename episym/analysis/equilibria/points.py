@@ -113,7 +113,7 @@ def _evaluated(setting: Setting, state: Mapping[Symbol, Quantity]) -> dict[Symbo
 
 def _uninfected(setting: Setting) -> dict[Symbol, Any] | None:
     """Each closed population shared out as its uninfected are at the start, if that is an equilibrium."""
-    values = {}
+    values: dict[Symbol, Any] = {}
     for weights, total in setting.laws:
         healthy = [x for x in weights if x not in setting.reduced.infected]
         starts = {x: start for x in healthy if setting.point.get(start := setting.system.initial.get(x, x))}

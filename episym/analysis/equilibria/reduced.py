@@ -16,7 +16,9 @@ from episym.algebra.linear import blocks
 from episym.algebra.point import NoValue, Point
 from episym.analysis.checking import agree
 from episym.analysis.context import Context
+from episym.analysis.equilibria.assumptions import implied
 from episym.errors import NotDerived
+from episym.results.base import Condition
 
 PRECISE = 40  # compartments; up to here points and eigenvalues are computed to 50 digits
 
@@ -86,6 +88,10 @@ class Reduced:
             if expr.xreplace(zeros) == 0:
                 zeros[symbol] = S.Zero
         return zeros
+
+    @cached_property
+    def implied(self) -> list[Condition]:
+        return implied(self.context.names)
 
     @cached_property
     def derivatives(self) -> dict[Symbol, dict[Symbol, Expr]]:

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 from sympy import Symbol
 
-from episym.algebra.linear import blocks
 from episym.algebra.point import NoValue, mp
 from episym.algebra.roots import eigenvalues
 from episym.analysis.equilibria.reduced import PRECISE, Found, Setting, echelon
@@ -55,7 +56,8 @@ def _spectrum(setting: Setting, values: Mapping[Symbol, Any], states: Sequence[S
     """Each eigenvalue with an estimate of its error, block by block."""
     matrix, sizes = _jacobian(setting, values, states)
     spectrum = []
-    for block in blocks(range(len(matrix)), zip(*(side.tolist() for side in np.nonzero(matrix)))):
+    count, labels = connected_components(csr_array(matrix != 0, dtype=bool), connection="strong")
+    for block in (np.flatnonzero(labels == label) for label in range(count)):
         spectrum += _block(matrix[np.ix_(block, block)], sizes[np.ix_(block, block)])
     return spectrum
 

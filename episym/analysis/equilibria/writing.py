@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
 
-from sympy import Add, Expr, S, Symbol, sqrt
+from sympy import Add, Expr, S, Symbol, ordered, sqrt
 
 from episym.algebra.budget import size
 from episym.algebra.chart import by_sign
@@ -74,12 +74,16 @@ class Family:
             rules += [(x, rule) for x in unknowns if (rule := _solved(relation, x, bounds))]
         return rules
 
-    def write(self, branch: Branch, thresholds: Sequence[Threshold]) -> Branch | None:
-        """None when the formulas are never all positive."""
+    def write(
+        self, branch: Branch, thresholds: Sequence[Threshold], implied: Sequence[Ratio]
+    ) -> Branch | None:
+        """None when the formulas are never all positive where `implied` are."""
         forms, names = self.forms, self.names
         values, coupled = {x: forms.field.of(x) for x in self.open} | self.direct, self.coupled
         found = (
-            ([], []) if coupled else existence.conditions(values, self.rules, forms.thresholds, forms.bounds)
+            ([], [])
+            if coupled
+            else existence.conditions(values, self.rules, forms.thresholds, forms.bounds, implied)
         )
         if found is None:
             return None
@@ -94,16 +98,17 @@ class Family:
                 branch, sides = replace(branch, root=root), sides + unique
         state = {x: self.quantity(shorts.get(x, S.Zero)) for x in self.reduced.states}
         if self.implicit and not coupled:
-            return self._with_equation(replace(branch, state=state), thresholds)
+            return self._with_equation(replace(branch, state=state), thresholds, not (sides or further))
         exists = [names.condition(t.number, ">" if side > 0 else "<", 1) for t, side in sides]
         exists += [self._positive(ratio) for ratio in further]
         if coupled:
-            reason = "the equations of the forces of infection were not reduced to one readable polynomial"
+            reason = "the equations do not reduce to one polynomial of readable size"
             forces = {self.symbols[x]: self._meaning(x) for x in self.open}
             return replace(branch, state=state, forces=forces, reason=reason)
         return replace(branch, state=state, exists=tuple(exists))
 
-    def _with_equation(self, branch: Branch, thresholds: Sequence[Threshold]) -> Branch:
+    def _with_equation(self, branch: Branch, thresholds: Sequence[Threshold], positive: bool) -> Branch:
+        """`positive`: every positive solution makes all the compartments positive."""
         forms, (z,), (core,) = self.forms, self.open, self.cores
         parts, (rest, *slopes) = by_sign(core), core.coefficients(z)
         if len(slopes) == 1 and bounded_sign(slopes[0], forms.bounds):
@@ -111,8 +116,16 @@ class Family:
         written = (forms.write(forms.shortest(part, thresholds)[1], self.symbols) for part in parts)
         left, right = map(self.quantity, written)
         star, reason = self.symbols[z], f"{NOT_RATIONAL}, so {self.symbols[z]} is left in one equation"
-        if sign(self.names.inline(S(left.short) - right.short).diff(star), self.reduced.system.bounds):
+        gains, losses = (self.names.inline(S(side.short)).diff(star) for side in (left, right))
+        if sign(gains - losses, forms.bounds):
             reason += ", which is monotone and has at most one positive solution"
+        if not positive:
+            reason += "; a solution counts only if it makes every coordinate positive"
+        elif left.short == star and sign(losses, forms.bounds) == -1:  # a falling curve meets the diagonal
+            start = self.names.inline(S(right.short)).xreplace({star: S.Zero})
+            for t in thresholds:
+                if sign(start / self.names.inline(t.shown - 1), forms.bounds) == 1:
+                    branch = replace(branch, exists=(self.names.condition(t.number, ">", 1),))
         return replace(branch, forces={star: z}, equation=(left, right), reason=reason)
 
     def quantity(self, short: Expr) -> Quantity:
@@ -164,7 +177,9 @@ class Family:
         meaning = f"{of} at this equilibrium"
         if of in self.meanings:
             force = any(x in stage.lifted.forces for stage in self.stages)
-            stems = (f"{'lambda' if force else 'N'}{tail}" for tail in ("", *(f"_{i}" for i in range(1, 99))))
+            several = force and sum(y not in self.face for y in self.open) > 1
+            tails = ("", *(f"_{i}" for i in range(1, 99)))[several:]
+            stems = (f"{'lambda' if force else 'N'}{tail}" for tail in tails)
             of = Symbol(
                 next(s for s in stems if names.fresh(s).name == s and Symbol(f"{s}_star") not in names.named)
             )
@@ -219,25 +234,29 @@ class Family:
                 for o, lacking in waiting
                 if o.x not in self.meanings and lacking <= helpers.keys()
             ]
-            plans = (
-                [plan for plan in plans if plan[-1].x in anchors] or plans or [[o] for o in helpers.values()]
-            )
-            for option in min(plans, key=lambda plan: sum(o.cost + _NAMING for o in plan)):
-                shorts[option.x] = self._with_totals(self.forms.write(option.ratio, self.symbols))
+            plans.sort(key=lambda plan: sum(o.cost + _NAMING for o in plan))
+            first = next((plan for plan in plans if plan[-1].x in anchors), [])
+            if len(first) > 1:  # it is best written through a force, so that comes first instead
+                first, anchors = first[:-1], []
+            for option in first or (plans[0] if plans else [min(helpers.values(), key=lambda o: o.cost)]):
+                shorts[option.x] = self._with_definitions(self.forms.write(option.ratio, self.symbols))
                 self._name(option.x, shorts[option.x])
         return shorts
 
-    def _with_totals(self, expr: Expr) -> Expr:
-        """With a sum of compartments by the name that the user gave it."""
-        zeros, named = (
-            self.reduced.zeros(self.face),
-            {self.definitions.get(x, x): s for x, s in self.symbols.items()},
-        )
+    def _with_definitions(self, expr: Expr) -> Expr:
+        """With a sum that the user named, such as N or a crowded death rate, by that name."""
+        zeros, varying = self.reduced.zeros(self.face), {*self.face, *self.reduced.system.definitions}
         for symbol, total in self.reduced.system.definitions.items():
-            total = total.xreplace(zeros).xreplace(self.symbols)
-            free = symbol in named or symbol not in self.definitions.values()
-            if free and len(total.args) > 2 and total in expr.atoms(Add) and symbol not in self.names.named:
-                expr = expr.xreplace({total: named.get(symbol) or self._name(symbol, total)})
+            starred = {self.definitions.get(x, x): star for x, star in self.symbols.items()}
+            total = total.xreplace(zeros).xreplace(starred)
+            lifted = symbol in self.definitions.values() and symbol not in starred
+            if lifted or symbol in self.names.named or not total.is_Add or total.has(*varying):
+                continue
+            terms = set(total.args)
+            if len(terms) > 2 or not all(term.is_Symbol for term in terms):
+                for outer in ordered(node for node in expr.atoms(Add) if terms <= set(node.args)):
+                    starred[symbol] = starred.get(symbol) or self._name(symbol, total)
+                    expr = expr.xreplace({outer: outer - total + starred[symbol]})
         return expr
 
     def _positive(self, ratio: Ratio) -> Condition:

@@ -11,7 +11,7 @@ from episym.analysis.stability.bifurcation import bifurcation
 from episym.analysis.stability.large import by_structure
 from episym.analysis.stability.linearisation import Linearisation
 from episym.analysis.stability.sites import branch_site, disease_free_site
-from episym.analysis.stability.special import without_deaths
+from episym.analysis.stability.special import special_case
 from episym.analysis.stability.theorem import Theorem
 from episym.errors import NotDerived
 from episym.results.equilibria import Branch, Equilibria
@@ -20,7 +20,7 @@ from episym.results.stability import Bifurcation, Stability
 __all__ = ["bifurcations", "stability"]
 
 _MAX_DISEASE_FREE, _MAX_ENDEMIC = 80, 40  # compartments
-_MAX_CYCLES = 12
+_MAX_CYCLES, _MAX_PARAMETERS = 12, 5_000
 _SECONDS = 20  # for one equilibrium; only a backstop to the budgets by size
 
 
@@ -35,7 +35,7 @@ def stability(context: Context, equilibria: Equilibria) -> tuple[Stability, ...]
 
 def _disease_free(model: Linearisation) -> Stability:
     if len(model.states) > _MAX_DISEASE_FREE:
-        return by_structure(disease_free_site(model), f"it has more than {_MAX_DISEASE_FREE} rows")
+        return by_structure(disease_free_site(model, False), f"it has more than {_MAX_DISEASE_FREE} rows")
     try:
         return Theorem(disease_free_site(model)).result()
     except TooLarge as error:
@@ -50,7 +50,7 @@ def _endemic(model: Linearisation, branch: Branch, equilibria: Equilibria) -> St
     result = Theorem(branch_site(model, branch, points)).result()
     if result.status != "proved":
         with suppress(NotDerived):
-            result = replace(result, notes=(*result.notes, *without_deaths(model, branch)))
+            result = replace(result, notes=(*result.notes, *special_case(model, branch)))
     return result
 
 
@@ -67,6 +67,9 @@ def bifurcations(context: Context) -> tuple[Bifurcation, ...]:
     """One for each transmission cycle."""
     if not context.r0.components:
         return (Bifurcation(component=context.r0.name, reason=context.r0.reason or "R0 is always 0"),)
+    if len(context.system.parameters) > _MAX_PARAMETERS:
+        reason = f"no bifurcation is sought in a model of more than {_MAX_PARAMETERS:,} parameters"
+        return (Bifurcation(component=context.r0.name, reason=reason),)
     found, site = [], disease_free_site(Linearisation(context))
     for place, component in enumerate(context.r0.components):
         try:

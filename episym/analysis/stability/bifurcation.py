@@ -127,15 +127,15 @@ def _from_numbers(
         return replace(result, critical=none, a=none, b=none, reason=lacking[0])
 
     def quantity(value: float) -> Quantity:
-        return Quantity(value=value, reason="no closed form within the budget")
+        return Quantity(value=value, reason="no closed form of readable size")
 
     a = numbers.a if abs(numbers.a) > 1e-7 * numbers.scale else 0.0
     point = site.names.at({**_given(site), result.parameter: numbers.critical})
     others = [
         c for c in site.model.context.r0.components if c.name != result.component and c.value is not None
     ]
-    above = [c.name for c in others if (point.get(Symbol(c.name)) or c.value or 0) > 1]
-    invaded = f"There {listed(above)} > 1, so the nearby equilibria can be invaded in any case."
+    above = [f"{c.name} > 1" for c in others if (point.get(Symbol(c.name)) or c.value or 0) > 1]
+    invaded = f"There {listed(above)}, so the equilibria near the threshold are unstable either way."
     notes = [invaded] if above else []
     if numbers.b < 0:
         falling = f"{result.component} falls as {result.parameter} rises"
@@ -210,7 +210,7 @@ def _with_formulas(site: Site, result: Bifurcation, choice: Choice, numbers: Num
 
     def quantity(key: Expr, known: Quantity | None) -> Quantity:
         known = known or Quantity(
-            value=0.0 if numbers else None, reason=result.reason or "no closed form within the budget"
+            value=0.0 if numbers else None, reason=result.reason or "no closed form of readable size"
         )
         if (short := formulas[key]) is None:
             return known

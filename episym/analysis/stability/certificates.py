@@ -59,7 +59,5 @@ def certificate_steps(prover: Prover, certificate: Certificate, left: Expr) -> t
     if right is not None and size(right) <= _MAX_SHOWN:
         return (*steps, equation(prover, f"Every term here is {kind}:", left, right))
     count = len(top.rest.numerator) + len(top.squares)
-    return (
-        *steps,
-        Step(f"Over a positive denominator, this expands to a sum of {count:,} terms, each {kind}."),
-    )
+    terms = f"a sum of {count:,} terms, each {kind}" if count > 1 else "one positive term"
+    return (*steps, Step(f"Over a positive denominator, this expands to {terms}."))

@@ -279,7 +279,7 @@ class Coefficients:
             if p in self.names.system.parameters or p in self.names.totals
         )
         steps = (
-            f"The other factors of {a} have known signs, so {a} > 0 exactly when this holds.",
-            f"It does hold at {values}.",
+            f"The other factors of {a} have known signs, so {a} > 0 exactly when this inequality holds.",
+            f"The inequality holds, for example, at {values}.",
         )
         return Proof("threshold", tuple(map(Step, steps)), condition)

@@ -51,17 +51,18 @@ _GROUPED = (
     Step(
         f"{_FORM} Here G and C have no negative entry, and D has no positive entry off its diagonal. On each "
         "group of uninfected compartments that feed each other, let X be the diagonal matrix of their "
-        "coordinates and w their flows of infection. Then G has columns, and C X has rows, that are multiples "
-        "of w. Let P = C W G, where the diagonal matrix W has each class's coordinate over its flow, or 1/d "
-        f"for a class that is alone, with entry d of D. The matrix {_REST}"
+        "coordinates and w their flows of infection. Then G has columns, and C X has rows, that are "
+        "multiples of w. Let P = C W G, where the diagonal matrix W has each class's coordinate over its "
+        f"flow, or 1/d for a class that is alone, with entry d of D. The matrix {_REST}"
     ),
     Step(
         "By the equilibrium equations D X has no negative row sum, and its column sums exceed w. So for "
-        "Re z >= 0 the solution r of (z + D) X r = -w makes the mean of |1 + r|^2, with weights w, less than 1."
+        "Re z >= 0 the solution r of (z + D) X r = -w makes the mean of |1 + r|^2, with weights w, less "
+        "than 1."
     ),
     Step(
-        f"{_SUPPOSE} Eliminating the uninfected part leaves M - P, plus each group's term of P times the mean "
-        f"of 1 + r, or times z/(z + d) for a class that is alone. That factor is {_END}"
+        f"{_SUPPOSE} Eliminating the uninfected part leaves M - P, plus each group's term of P times the "
+        f"mean of 1 + r, or times z/(z + d) for a class that is alone. That factor is {_END}"
     ),
 )
 

@@ -1,6 +1,6 @@
 """Look for admissible values at which an inequality fails. Floats search; the result is checked exactly."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
 
@@ -10,9 +10,12 @@ from sympy import Expr, Rational, Symbol
 
 from episym.algebra.budget import tick
 from episym.algebra.point import NoValue
+from episym.analysis.checking import agree
 from episym.analysis.stability.facts import Fact
 from episym.analysis.stability.prover import Prover
+from episym.analysis.stability.site import Site
 from episym.model.numeric import compiled
+from episym.results.base import Condition
 
 _POPULATION, _ROUNDS = 600, 14
 _MAX_MOVE = 400  # terms
@@ -55,6 +58,29 @@ def refute(
         if _verified(prover, shown, [right - left, *positive]):
             return dict(sorted(shown.items(), key=lambda item: (item[0] in prover.unknowns, item[0].name)))
     return None
+
+
+def at_given_values(
+    site: Site, condition: Condition, hypotheses: Sequence[Fact], needed: Iterable[Condition]
+) -> dict[Symbol, Expr] | None:
+    """The spec's own values, if they meet every hypothesis and the condition clearly fails there."""
+    system, given, left, right = (
+        site.model.system,
+        site.names.given,
+        condition.left.value,
+        condition.right.value,
+    )
+    if site.absent or not site.admissible or left is None or right is None:
+        return None
+    positive = [*(fact.expr for fact in (*site.given, *hypotheses)), *site.rates]
+    if not (all((given.get(expr) or 0) > 0 for expr in positive) and all(c.holds for c in needed)):
+        return None
+    if left >= right or agree(left, right, tolerance=1e-4):
+        return None
+    values = {**system.values, **site.model.context.totals}
+    return {
+        p: value for p, value in sorted(values.items(), key=lambda item: item[0].name) if value is not None
+    }
 
 
 def _parametrisations(prover: Prover, hypotheses: Sequence[Fact]) -> Iterator[Mapping[Expr, Expr]]:

@@ -9,8 +9,8 @@ from sympy import Expr, S, Symbol
 
 from episym.algebra.hurwitz import Test, coefficient_values, criterion, minor_formula, minor_value
 from episym.algebra.point import NoValue
+from episym.analysis.equilibria.assumptions import gap, sides
 from episym.analysis.names import Names
-from episym.analysis.stability.facts import gap, sides
 from episym.analysis.stability.spectrum import Piece
 from episym.results.base import Condition, Polynomial
 from episym.results.stability import Factor

@@ -14,11 +14,9 @@ from episym.algebra.calculus import Partials
 from episym.algebra.readable import factored
 from episym.analysis.context import Context
 from episym.analysis.equilibria.reduced import Law, Reduced, echelon
-from episym.analysis.stability.facts import implied
 from episym.analysis.structure import groups_of
 from episym.errors import NotDerived
 from episym.notation.text import listed
-from episym.results.base import Condition
 
 Entries = Mapping[tuple[Symbol, Symbol], Expr]
 
@@ -27,7 +25,7 @@ class Linearisation:
     def __init__(self, context: Context, further: Sequence[Law] = ()) -> None:
         self.context, self.system = context, context.system
         reduced, infected = Reduced(context), set(self.system.infected)
-        self.all_states = reduced.states
+        self.reduced, self.all_states = reduced, reduced.states
         readers = Counter(x for flow in self.system.flows for x in flow.rate.free_symbols)
         order = sorted(reduced.states, key=lambda x: (x in infected, readers[x], -context.numeric.index[x]))
         self.laws = echelon([*reduced.laws, *further], order)  # by the variable that each removes
@@ -45,10 +43,6 @@ class Linearisation:
                 f"Nothing depends on {listed([x.name for x in counters])}, so the Jacobian omits that."
             )
         return notes
-
-    @cached_property
-    def implied(self) -> list[Condition]:
-        return implied(self.context.names)
 
     @cached_property
     def populations(self) -> list[tuple[Symbol, ...]]:

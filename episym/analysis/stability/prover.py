@@ -76,7 +76,11 @@ class Prover:
         growing = [g for g in generators if isinstance(g, exp) and sign(g.args[0]) == 1]
         self.free = {p: names.numbered("q") for p in (*bounded, *growing)}
         self.slacks = [names.numbered("e") for _ in range(_SLACKS)]
-        self.variable = names.fresh("lambda", "xi", "zeta", "z")
+        taken = (*names.system.declared, *map(str, names.named))
+        wishes = ("lambda", "xi", "zeta", "z")
+        self.variable = names.fresh(
+            *(w for w in wishes if w == "z" or not any(n.startswith(w) for n in taken))
+        )
         spare = [*symbols, *self.free.values(), *self.slacks, self.variable]
         self.field = Field([*exprs, *spare], _MAX_TERMS)
         self.unsigned = {

@@ -18,8 +18,9 @@ from episym.algebra.readable import Writer
 from episym.algebra.shapes import shortest
 from episym.algebra.signs import coefficient_sign, sign
 from episym.analysis.checking import Sample, agree, samples, vector, verify
+from episym.analysis.equilibria.assumptions import gap, positive
 from episym.analysis.names import Names
-from episym.analysis.stability.facts import Fact, gap, inequality, positive
+from episym.analysis.stability.facts import Fact, inequality
 from episym.analysis.stability.linearisation import Entries, Linearisation
 from episym.errors import NotDerived
 from episym.results.base import Condition
@@ -99,6 +100,29 @@ class Site:
         )
         finite = (rate for rate in rates if not rate.has(*_UNDEFINED, Piecewise, Min, Max))
         return [rate for rate in finite if sign(self.names.inline(rate), system.bounds) is None]
+
+    @property
+    def admissible(self) -> bool:
+        """Whether the given values are among those that proofs cover."""
+        system, given = self.names.system, self.names.given
+        limits = ((given.get(p), *system.bounds.get(p, (0, None))) for p in system.parameters)
+        return all(
+            value is None or (value > low and (high is None or value < high)) for value, low, high in limits
+        )
+
+    def on_continuum(self) -> bool:
+        """Whether the equations without disease are linear, so that their null directions stay at rest."""
+        model = self.model
+        if self.unknowns:
+            return False
+        empty = dict.fromkeys(model.system.infected, S.Zero)
+        healthy = [x for x in model.states if x not in empty]
+        slopes = (
+            self.fixed(model.system.inline(model.entries.get((x, y), S.Zero)))
+            for x in healthy
+            for y in healthy
+        )
+        return not any(slope.xreplace(empty).has(*model.system.states) for slope in slopes)
 
     def fact(self, condition: Condition) -> Fact | None:
         found = inequality(self.names, condition)

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol
 
 from episym.algebra.field import is_zero
-from episym.algebra.point import NoValue, Point, mp
-from episym.algebra.signs import sign
+from episym.algebra.point import NoValue, Point
+from episym.algebra.signs import sign, unsigned_part
 from episym.analysis.checking import agree
 from episym.analysis.conservation import net_flow
+from episym.analysis.equilibria.checks import polished_root
 from episym.analysis.names import Names
 from episym.analysis.stability.facts import Fact, inequalities
 from episym.analysis.stability.linearisation import Linearisation
@@ -34,8 +35,16 @@ def _sides(conditions: Iterable[Condition]) -> list[Quantity]:
 
 
 def _with_definitions(model: Linearisation, state: dict[Symbol, Expr]) -> dict[Symbol, Expr]:
+    def vanishes(expr: Expr) -> bool:
+        """At sight, which is much quicker than substituting in a long force of infection."""
+        if expr.is_Add:
+            return all(map(vanishes, expr.args))
+        zero = [f for f in Mul.make_args(expr) if state.get(f.base if f.is_Pow else f) is S.Zero]
+        plain = all((f.base if f.is_Pow else f).is_Atom for f in Mul.make_args(expr))
+        return plain and bool(zero) and all(f.is_Symbol for f in zero)
+
     for symbol, expr in model.definitions.items():
-        state[symbol] = expr.xreplace(state)
+        state[symbol] = S.Zero if vanishes(expr) else expr.xreplace(state)
     return state
 
 
@@ -51,7 +60,8 @@ def below_one(names: Names, name: str, number: Quantity, meaning: str, invasion:
     return Condition(left, "<", names.quantity(1), holds)
 
 
-def disease_free_site(model: Linearisation) -> Site:
+def disease_free_site(model: Linearisation, proofs: bool = True) -> Site:
+    """Without `proofs`, what the rates imply is not looked for."""
     context, names = model.context, model.context.names.child()
     found = context.disease_free
     if found.reason:
@@ -75,7 +85,8 @@ def disease_free_site(model: Linearisation) -> Site:
     )
     cycles = [condition for c in context.r0.components for condition in c.conditions]
     _adopt(names, _sides(cycles))
-    others = [c for c in (*found.conditions, *cycles, *model.implied) if c.left.short not in zeros]
+    implied = model.reduced.implied if proofs else ()
+    others = [c for c in (*found.conditions, *cycles, *implied) if c.left.short not in zeros]
     site.given = list({fact.expr: fact for fact in map(site.fact, others) if fact}.values())
     for c in context.r0.components:
         condition = below_one(names, c.name, c, "the spectral radius of the next-generation matrix")
@@ -135,9 +146,7 @@ def _values(
             root = Point({**scope.system.values, **scope.system.definitions, **rough}).precise(
                 branch.root.stands_for
             )
-            for _ in range(4):
-                value, slope = mp.polyval(a, root, derivative=True)
-                root -= value / slope
+            root = polished_root(a, root)
             point = scope.at({**scope.system.values, branch.root.polynomial.variable: root})
         elif branch.root or branch.reason:
             return rough
@@ -191,7 +200,7 @@ def branch_site(
     if branch.root and (variable := branch.root.polynomial.variable) not in names.named:
         names.add(variable, site.at(branch.root.stands_for.xreplace(model.totals)), "the root")
     _adopt(names, formulas)
-    site.exists, site.given = branch.exists, inequalities(names, model.implied)
+    site.exists, site.given = branch.exists, inequalities(names, model.reduced.implied)
     site.assumed = branch.assuming if branch.state else ()
     if not branch.root and not branch.reason:
         for x, symbol in site.unknowns.items():
@@ -213,8 +222,7 @@ def branch_site(
         x = branch.support[0]
         levels = listed([number(point.state[x].value) for point in points])
         site.notes.append(
-            f"At the given parameters this branch has {len(points)} points, with {x} = {levels}. "
-            "The values here are those of the one with the most infection."
+            f"Of the equilibria with {x} = {levels}, the numbers given are for the one with most infection."
         )
     return site
 
@@ -246,6 +254,7 @@ def _add_own_thresholds(site: Site, branch: Branch) -> None:
     if branch.equation:
         left, right = (S(side.short) for side in branch.equation)
         slope = (left - right).diff(*branch.forces)
+        slope = unsigned_part(slope, site.model.system.bounds)
         _add_slopes(site, slope, "the left side of its equation less the right")
     if branch.root and all(c.short is not None for c in branch.root.polynomial.coefficients):
         *a, _ = (c.short for c in branch.root.polynomial.coefficients)

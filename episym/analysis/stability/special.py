@@ -1,4 +1,4 @@
-"""Stability when the disease kills nobody: the case that papers prove where the general one is open."""
+"""Stability with no deaths from disease, or lasting immunity: what papers prove where the rest is open."""
 
 from sympy import Add, Expr, Symbol
 
@@ -29,14 +29,33 @@ def _death_rates(model: Linearisation) -> list[Symbol]:
     return [p for p in system.parameters if p in found and p not in spreading]
 
 
-def without_deaths(model: Linearisation, branch: Branch) -> list[str]:
-    """The theorem and its proof as sentences, if the comparison argument then covers every block."""
-    if len(branch.support) < len(set(model.system.infected) & set(model.all_states)):
+def _waning_rates(model: Linearisation) -> list[Symbol]:
+    """The parameters by which the recovered become susceptible, and which do nothing else."""
+    system, infected = model.system, set(model.system.infected)
+    exposed = {flow.source for flow in system.flows if flow.new_infection}
+    recovered = {flow.target for flow in system.flows if flow.source in infected} - infected - exposed
+    waning = [
+        flow for flow in system.flows if flow.source in recovered - {None} and flow.target in exposed - {None}
+    ]
+    others = frozenset().union(*(system.uses(flow.rate) for flow in system.flows if flow not in waning))
+    return [p for p in system.parameters if p not in others and any(p in system.uses(f.rate) for f in waning)]
+
+
+def special_case(model: Linearisation, branch: Branch) -> list[str]:
+    """The theorem and its proof as a paragraph, if the comparison argument then covers every block."""
+    if len(branch.support) < len(model.reduced.infected):
         return []
-    if not (zeros := _death_rates(model)):
-        return []
+    deaths, waning = _death_rates(model), _waning_rates(model)
+    cases = {"no loss of immunity": waning, "no deaths from the disease": deaths}
+    cases = {words: zeros for words, zeros in cases.items() if zeros}
+    if len(cases) > 1:
+        cases[" and ".join(cases)] = [*waning, *deaths]
+    return next(filter(None, (_proved(model, branch, *case) for case in cases.items())), [])
+
+
+def _proved(model: Linearisation, branch: Branch, words: str, zeros: list[Symbol]) -> list[str]:
     site = branch_site(model, branch, [], zeros)
-    given = [fact for fact in map(site.fact, model.implied) if fact and fact.expr != 0]
+    given = [fact for fact in map(site.fact, model.reduced.implied) if fact and fact.expr != 0]
     if any(site.names.inline(fact.expr).has(*zeros) for fact in site.given):
         return []
     prover = Prover(site.names, [*site.jacobian.values()], [*site.unknowns.values()], site.equations, given)
@@ -49,11 +68,11 @@ def without_deaths(model: Linearisation, branch: Branch) -> list[str]:
             return []
     used = {*sign.facts, *(move.source for move in prover.relations(spectrum.used))}
     assumed = [stated(fact.condition) for fact in given if fact in used and fact.condition]
-    case = listed([*(f"{p} = 0" for p in zeros), *assumed])
+    case = " = ".join(map(str, (*zeros, 0)))
     blocks = [listed(piece.block) for piece in spectrum.pieces if piece.degree > 1]
     claim = (
-        f"In the special case {case}, with no deaths from the disease, it is proved to be locally "
-        "asymptotically stable wherever it exists."
+        f"In the special case {case}, with {words}, this equilibrium is proved to be locally "
+        f"asymptotically stable wherever it exists{f', given {listed(assumed)}' if assumed else ''}."
     )
     rest = [f"The linear factors have negative roots, which leaves the block of {'; and of '.join(blocks)}."]
     return [" ".join([claim, *spectrum.notes, *rest * bool(blocks), *(step.text for step in steps)])]

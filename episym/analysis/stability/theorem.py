@@ -13,11 +13,12 @@ from episym.algebra.hurwitz import Test
 from episym.algebra.point import Point
 from episym.algebra.signs import sign
 from episym.analysis.checking import agree
+from episym.analysis.equilibria.assumptions import gap, positive
 from episym.analysis.stability import comparison, metzler
 from episym.analysis.stability.certificates import certificate_steps, move_steps
-from episym.analysis.stability.counterexamples import refute
+from episym.analysis.stability.counterexamples import at_given_values, refute
 from episym.analysis.stability.factors import statement
-from episym.analysis.stability.facts import Fact, gap, positive, stated
+from episym.analysis.stability.facts import Fact, stated
 from episym.analysis.stability.prover import Certificate, Prover
 from episym.analysis.stability.site import Site, Threshold
 from episym.analysis.stability.spectrum import Piece, Spectrum
@@ -28,7 +29,7 @@ from episym.results.stability import Factor, Stability
 
 _MAX_MINOR_DEGREE = 7
 _BRIEF = 12  # terms; a longer certificate gives way to a general theorem, where one applies
-_UNDECIDED = "no sum of positive terms was found for it within the budget, and no counterexample either"
+_UNDECIDED = "no sum of positive terms was found for it, and no counterexample either"
 _CONTINUUM = (
     "The eigenvalue 0 belongs to a continuum of equilibria: without disease, every split of the population "
     "is at rest. No single one is asymptotically stable, so the theorem is about the directions across it."
@@ -78,12 +79,12 @@ class Theorem:
         used = listed([x.name for x in model.states if x in shortened])
         notes = [
             *site.notes,
-            *[f"The diagonal entry for {used} is simplified by its own equation."] * bool(shortened),
+            *[f"For {used}, the diagonal entry is simplified by the equilibrium equation."] * bool(shortened),
             *self.spectrum.notes,
             *[_CONTINUUM] * bool(neutral and status == "proved"),
         ]
         theorem = (*assuming, *sufficient, *self.needed.values())
-        if status == "proved" and stable is False and all(c.holds for c in theorem) and self._admissible():
+        if status == "proved" and stable is False and all(c.holds for c in theorem) and site.admissible:
             raise NotDerived("the theorem failed its check at the given values, so it is withheld")
         return Stability(
             label=site.label,
@@ -106,37 +107,17 @@ class Theorem:
         if refuted := [c for c in self.failed if c.proof and c.proof.status == "false"]:
             return "false", f"the condition {stated(refuted[0])} fails for some admissible parameters"
         if self.failed:
-            first = self.failed[0]
-            return "undecided", f"for {stated(first)}, {first.proof.reason if first.proof else ''}"
-        if zero and not self._on_continuum():
+            why = next(c.proof.reason for c in self.failed if c.proof)
+            if why == _UNDECIDED:
+                why = f"no proof and no counterexample was found for {len(self.failed)} of its conditions"
+            return "undecided", why
+        if zero and not self.site.on_continuum():
             return (
                 "undecided",
                 "an eigenvalue is 0 for all parameters, so linearisation cannot show stability",
             )
         unlisted = (f.reason for f in factors if not f.conditions and not f.proof and f not in zero)
         return ("undecided", reason) if (reason := next(unlisted, None)) else ("proved", None)
-
-    def _admissible(self) -> bool:
-        """Whether the given values are among those that proofs cover."""
-        system, given = self.names.system, self.names.given
-        limits = ((given.get(p), *system.bounds.get(p, (0, None))) for p in system.parameters)
-        return all(
-            value is None or (value > low and (high is None or value < high)) for value, low, high in limits
-        )
-
-    def _on_continuum(self) -> bool:
-        """Whether the equations without disease are linear, so that their null directions stay at rest."""
-        site, model = self.site, self.site.model
-        if site.unknowns:
-            return False
-        empty = dict.fromkeys(model.system.infected, S.Zero)
-        healthy = [x for x in model.states if x not in empty]
-        slopes = (
-            site.fixed(model.system.inline(model.entries.get((x, y), S.Zero)))
-            for x in healthy
-            for y in healthy
-        )
-        return not any(slope.xreplace(empty).has(*model.system.states) for slope in slopes)
 
     def _no_verdict(self, factors: Sequence[Factor], neutral: int) -> str:
         lacking = (side.reason for f in factors for c in f.conditions for side in (c.left, c.right))
@@ -165,7 +146,7 @@ class Theorem:
         if not piece.written and general and cycle:
             condition = replace(cycle.condition, proof=Proof("threshold", general, cycle.condition))
             stable = None if cycle.condition.left.value in (None, 1) else cycle.condition.holds
-            return replace(found.factor, conditions=(condition,), stable=stable)
+            return replace(found.factor, conditions=(condition,), stable=stable, proof=condition.proof)
         below = [crossing[0]] if crossing else [cycle.fact] if cycle and cycle.fact and general else []
         conditions = []
         for condition, test in zip(found.factor.conditions, found.tests):
@@ -179,7 +160,10 @@ class Theorem:
             conditions.append(replace(condition, proof=proof))
             if proof.status in ("false", "undecided"):
                 self._unproved(piece, conditions[-1])
-        return replace(found.factor, conditions=_once(conditions))
+        whole = None
+        if general and any(c.proof and c.proof.steps == general for c in conditions):
+            whole = Proof("threshold", general, cycle.condition) if cycle else Proof("proved", general)
+        return replace(found.factor, conditions=_once(conditions), proof=whole)
 
     def _unproved(self, piece: Piece, condition: Condition) -> None:
         """Where a condition is about the parameters or an invader, it becomes part of the theorem."""
@@ -262,7 +246,7 @@ class Theorem:
         steps: tuple[Step, ...] = ()
         if not self._plain(S(quotient) / fact.expr):
             steps = self._steps(certificate, left / fact.expr)
-        text = f"It is a positive multiple of {to_text(fact.expr)}, so it holds exactly when "
+        text = f"It is a positive multiple of {to_text(fact.expr)}, so it is positive exactly when "
         text += f"{stated(fact.condition)}."
         return Proof("threshold", (*steps, Step(text)), fact.condition)
 
@@ -271,7 +255,7 @@ class Theorem:
         moves = tuple(move for move in certificate.moves if move not in self.relations)
         steps = certificate_steps(self.prover, replace(certificate, moves=moves), left)
         if len(steps) > 3 and moves == self._last:
-            steps = (Step("Make the same substitutions as in the last proof."), steps[-1])
+            steps = (Step("Make the same substitutions as for the last condition."), steps[-1])
         elif len(moves) < len(certificate.moves) and moves:
             steps = (Step("Use the relations above."), *steps)
         self._last = moves
@@ -316,19 +300,23 @@ class Theorem:
         """With a counterexample, if one is found that has no negative rate and meets every hypothesis."""
         if (below := self._open.get(stated(condition))) is None:
             return condition
-        failed, also = condition in self.failed, list(self.site.rates)
-        for needed in self.needed.values() if failed else ():
-            if all(n.short is not None or n.role != "reproduction" for n in needed.left.where):
-                also.append(self.site.fixed(gap(needed)))
+        needed, also = self.needed.values() if condition in self.failed else (), list(self.site.rates)
+        for other in needed:
+            if all(n.short is not None or n.role != "reproduction" for n in other.left.where):
+                also.append(self.site.fixed(gap(other)))
         known, left, right = [*self.exists, *below], S(condition.left.short), S(condition.right.short)
         for hypotheses in _distinct([*known, *self.site.above], known):
             with suppress(NotDerived):
                 if example := refute(self.prover, left, right, hypotheses, also):
-                    self.relied |= dict.fromkeys(self.site.given)
-                    refuted = replace(condition, proof=Proof("false", counterexample=example))
-                    self.failed = [refuted if c == condition else c for c in self.failed]
-                    return refuted
-        return condition
+                    break
+        else:
+            example = at_given_values(self.site, condition, known, needed)
+        if not example:
+            return condition
+        self.relied |= dict.fromkeys(self.site.given)
+        refuted = replace(condition, proof=Proof("false", counterexample=example))
+        self.failed = [refuted if c == condition else c for c in self.failed]
+        return refuted
 
     def _plain(self, expr: Expr) -> bool:
         """Positive at sight: sums and products of positive symbols, and of 1 - p for a bounded p."""

@@ -1,0 +1,74 @@
+"""The comparison argument, its special cases, and counterexamples that keep to the hypotheses."""
+
+import numpy as np
+import pytest
+from sympy import Symbol
+
+HOSPITAL = (
+    "E, I, J",
+    "L: 2, mu: 0.1, beta: 1.5, s: 0.5, g: 0.3, h: 0.4, eta: 0.5, d: 0.1, w: 0.05",
+    "N: S + E + I + J + R",
+    "S: L - beta*S*(I + eta*J)/N - mu*S + w*R; E: beta*S*(I + eta*J)/N - (s + mu)*E; "
+    "I: s*E - (g + mu + d)*I; J: g*I - (h + mu + d)*J; R: h*J - (mu + w)*R",
+)
+
+
+def growth(model, point):
+    """From the flows alone."""
+    p = [float(model.system.values[q]) for q in model.system.parameters]
+    y = [point.state[x].value for x in model.system.states]
+    return np.linalg.eigvals(model.context.numeric.jacobian(y, p)).real.max()
+
+
+@pytest.mark.parametrize("name", ["latent_vector", "vaccinated_stages"])
+def test_comparison_covers_vectors_and_vaccines(literature, name):
+    theorem = literature(name).stability[1]
+    assert theorem.status == "proved" and not theorem.stable_when
+    assert theorem.factors[-1].degree == 5 and theorem.factors[-1].proof.status == "proved"
+
+
+def test_comparison_is_refused_when_the_vaccinated_enter_another_class(typed):
+    """The mean of 1 + r no longer bounds the new cases of each class."""
+    model = typed(
+        "E, I, J",
+        "L: 1, mu: 0.1, beta: 0.08, phi: 0.1, w: 0.01, e: 0.5, s: 0.5, g: 0.3, h: 0.4",
+        "",
+        "S: L - beta*S*(I + J) - (mu + phi)*S + w*V; V: phi*S - e*beta*V*(I + J) - (mu + w)*V; "
+        "E: beta*S*(I + J) - (s + mu)*E; I: s*E - (g + mu)*I; J: g*I + e*beta*V*(I + J) - (h + mu)*J",
+    )
+    assert all(factor.proof is None for factor in model.stability[1].factors)
+
+
+def test_the_special_case_is_stated_and_true(typed):
+    theorem = typed(*HOSPITAL).stability[1]
+    assert theorem.status != "proved" and "special case w = d = 0" in theorem.notes[-1]
+    for beta in (0.5, 3, 100):
+        model = typed(*HOSPITAL, w=0, d=0, beta=beta)
+        assert growth(model, model.equilibria.points[1]) < 0
+
+
+@pytest.mark.parametrize("name", ["quarantine", "rabies", "logistic_host"])
+def test_a_counterexample_is_unstable_and_has_no_negative_flow(literature, name):
+    theorem = literature(name).stability[-1]
+    (example, *_) = (e for f in theorem.factors for c in f.conditions if (e := c.proof.counterexample))
+    given = literature(name).system.parameters
+    model = literature(name, **{p.name: str(value) for p, value in example.items() if p in given})
+    point = model.equilibria.points[-1]
+    p = [float(model.system.values[q]) for q in given]
+    assert theorem.status == "false" and growth(model, point) > 1e-9
+    assert model.context.numeric.rates([q.value for q in point.state.values()], p).min() >= 0
+
+
+def test_existence_is_not_repeated_as_a_condition_for_stability(literature):
+    for theorem in literature("superinfection").stability[1:]:
+        assert not {c.left.short for c in theorem.assuming} & {c.left.short for c in theorem.stable_when}
+
+
+def test_an_equilibrium_that_is_absent_has_no_verdict(literature):
+    theorem = literature("sir", beta=0.001).stability[1]
+    assert theorem.stable is None and "does not exist" in theorem.reason
+
+
+def test_a_closed_epidemic_has_no_bifurcation(bundled):
+    (found,) = bundled("sir").bifurcations
+    assert found.absent and found.direction is None and found.parameter == Symbol("beta")
