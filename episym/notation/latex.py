@@ -106,7 +106,7 @@ class Printer:
             factors.sort(key=lambda factor: bool(self.variables and self._degree(factor)))
             for i, factor in enumerate(factors):
                 if factor in self.reversed or (
-                    self.is_sum(factor) and len(above) > 1 and all(map(is_negative, factor.args))
+                    self.is_sum(factor) and len(above) > 1 and all(self.fraction(t)[0] for t in factor.args)
                 ):
                     negative, factors[i] = not negative, -factor
         return negative, above, below

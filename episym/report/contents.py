@@ -169,18 +169,17 @@ class Contents:
         if len(parts) < len(routes):
             parts = {}
         several = len({x for r in routes for x in (r.born, r.target)}) > 1
+        direct = all(r.born == r.source and r.probability == 1 for r in routes)
         rows = []
         for route, row in zip(routes, cells):
             part = parts.get(route.source)
-            source = Tex(
-                f"${tex(route.source)}$"
-                + (f" to ${tex(last)}$" if (last := getattr(route, "last", None)) else "")
-            )
-            factors = (Tex(f"${maths.flat([cell], w + 0.01)}$") for cell, w in zip(row, widths))
+            source = Tex(f"${tex(route.source)}$" + (f" to ${tex(route.last)}$" if route.last else ""))
+            chance, time, rate = (Tex(f"${maths.flat([cell], w + 0.01)}$") for cell, w in zip(row, widths))
             value = part and part.value is not None and Tex(f"${number(part.value, 4)}$")
-            ends = (route.born, route.target) if several else ("", "")
-            rows.append([part and part.symbol, ends[0], source, ends[1], *factors, value])
-        return Listing(["Part", "Start", "Via", "New cases", "Probability", "Time", "Rate", "Value"], rows)
+            start, end = several and not direct and route.born, several and route.target
+            rows.append([part and part.symbol, start, source, end, not direct and chance, time, rate, value])
+        head = ["Part", "Start", "Source", "New cases", "Probability", "Time", "Rate", "Value"]
+        return Listing(head, rows)
 
     def largest(self, components: Sequence[Component]) -> Expr:
         return Max(*(Symbol(c.name) for c in components), evaluate=False)

@@ -191,6 +191,7 @@ class Document:
             "references": lambda: {key: source for key, source in REFERENCES.items() if key in self.cited},
             "sentence": partial(self._prose, prose.sentence),
             "lead_in": partial(self._prose, prose.lead_in),
+            "general": prose.general,
             "clause": prose.clause,
             "noun": prose.noun,
             "spelled": spelled,
@@ -210,11 +211,10 @@ class Document:
     def _unfounded(self) -> list[str]:
         """Sections that would only repeat why there is no reproduction number."""
         model, r0 = self.model, self.model.r0
-        if "r0" not in self.chosen or r0.components or r0.value is not None:
+        if "r0" not in self.chosen or r0.components:
             return []
-        names = ["thresholds", "sensitivity", "bifurcation"] + ["disease-free"] * (
-            model.disease_free.reason == r0.reason
-        )
+        names = ["thresholds", "sensitivity", "bifurcation"]
+        names += ["disease-free"] * bool(r0.reason and model.disease_free.reason == r0.reason)
         return names + ["stability"] * (
             "stability" in self.chosen and not any(s.factors for s in model.stability)
         )

@@ -34,12 +34,14 @@ def _through(name: str) -> Any:
     return jinja2.pass_context(lambda context, value: context[name](value))
 
 
-def _run_on(sections: Iterable[str]) -> Tex:
-    """As one paragraph, followed by their tables and figures."""
-    parts = [part for section in sections for part in _FLOAT.split(section)]
-    floats = [part for part in parts if _FLOAT.fullmatch(part)]
-    words = [part.strip() for part in parts if part.strip() and part not in floats]
-    return Tex("\n\n".join(["\n".join(words), *floats]))
+def _run_on(sections: Iterable[str], equations: str) -> Tex:
+    """The sections as one paragraph, and then their figure, the equations, and the tables of all."""
+    sections = list(sections)
+    floats = [found for tex in (*sections, equations) for found in _FLOAT.findall(tex)]
+    words = "\n".join(filter(None, (_FLOAT.sub("", tex).strip() for tex in sections)))
+    figures = [tex for tex in floats if tex.startswith(r"\begin{figure}")]
+    tables = [tex for tex in floats if tex not in figures]
+    return Tex("\n\n".join([words, *figures, _FLOAT.sub("", equations), *tables]))
 
 
 @cache

@@ -48,12 +48,6 @@ def _is_plain(expr: Expr) -> bool:
     return not any(is_negative(term) for part in (expr, *expr.atoms(Add)) for term in Add.make_args(part))
 
 
-def _general(factor: Factor) -> Sequence[Step]:
-    proofs = (c.proof for c in factor.conditions)
-    found = factor.proof or next((p for p in proofs if p and p.steps and len(p.steps[0].text) > 150), None)
-    return found.steps if found else ()
-
-
 class Proofs:
     """Each public method is a function in the templates."""
 
@@ -85,7 +79,7 @@ class Proofs:
         return spectrum
 
     def _argument(self, factor: Factor, polynomial: Expr | None) -> Argument:
-        argument = Argument(factor, polynomial, _general(factor))
+        argument = Argument(factor, polynomial, factor.proof.steps if factor.proof else ())
         proofs = [condition.proof or Proof("undecided") for condition in factor.conditions]
         unlisted = argument.general or all(proof.status == "undecided" for proof in proofs)
         if unlisted and (polynomial is None or (argument.general and factor.degree > _LISTED_DEGREE)):

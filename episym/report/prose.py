@@ -24,14 +24,13 @@ _AFTER_A_NAME = re.compile(r"\s*(?:$|[,.;)]|(?:has|have|is|are|and|or)\b)")
 # Where F, V and J are the matrices, even if the spec has a compartment V for the vaccinated.
 _MATRICES = re.compile(
     r"F - V|F and V|F V|\(F\)|[FV](?= has (?:no|a) (?:negative|positive))|(?<=v )J|J(?= w)"
-    r"|(?<=determinant of )V"
+    r"|(?<=determinant of )V|(?<=entries of )F"
     r"|(?<=left out of )V|V(?= is (?:not )?(?:a non-singular|an M-matrix|singular))"
 )
 _MATRIX = "_matrix_"
 # An argument about matrices in general, whose letters are its own and not the spec's.
-_GENERAL = re.compile(r"\[\[|Perron")
-_LETTER = r"[(|]?\b(?:Re [a-z]|[a-z][A-Z]|[A-Zb-z])\b(?:\^-1)?[)|]?"
-_OWN_LETTERS = re.compile(rf"(\[\[.*?\]\]|\(0, 1\]|{_LETTER}(?: ?(?:[-+=/]|[<>]=)? ?(?:{_LETTER}|0))*)")
+_LETTER = r"[-(|]*(?:\bRe [a-z]\b|(?<![\w'’])(?:[a-z][A-Z]|[A-Zb-z]|\d)(?![\w'’]))(?:[)|]|\^-?\d)*"
+_OWN_LETTERS = re.compile(rf"(\[\[.*?\]\]|\(0, 1\]|{_LETTER}(?: ?(?:[-+=/]|[<>]=?)? ?{_LETTER})*)")
 _GREEK_WORDS = {tex[1:] for tex in GREEK.values()}
 
 
@@ -116,15 +115,15 @@ class Prose:
                 end, best = i, " ".join(parts).replace("^ (", r"{}^\wedge(")
         return end, best
 
+    def general(self, text: str) -> Tex:
+        """Part of an argument about matrices in general, which starts by writing one as [[A, B], [C, D]]."""
+        parts, taken = _OWN_LETTERS.split(text), self.scope.declared
+        return Tex("".join(_own_letters(p, taken) if i % 2 else escape(p) for i, p in enumerate(parts)))
+
     def __call__(self, text: str | None) -> Tex:
-        if text and (general := _GENERAL.search(text)):
-            opening = text.rfind(". ", 0, general.start())
-            start = opening + 2 if opening >= 0 and "[[" in text else 0
-            before, text = text[:start], text[start:]
-            parts = _OWN_LETTERS.split(text)
-            taken = self.scope.declared
-            own = (_own_letters(part, taken) if i % 2 else escape(part) for i, part in enumerate(parts))
-            return Tex(self(before) + "".join(own))
+        if text and "[[" in text:
+            before, stop, _ = text.partition("[[")[0].rpartition(". ")
+            return Tex(self(before + stop) + self.general(text[len(before + stop) :]))
         tokens = _TOKEN.findall(_MATRICES.sub(lambda m: re.sub("([FVJ])", rf"\1{_MATRIX}", m[0]), text or ""))
         done, plain, i = [], "", 0
         while i < len(tokens):
@@ -170,8 +169,9 @@ class Prose:
 
     def clause(self, text: str | None) -> Tex:
         """To follow a colon or "because"."""
-        tex = self(text).strip().removesuffix(".")
+        tex = re.sub(r"(?<!\.)\.$", "", self(text).strip())
         tex = re.sub(r"^no ([\w -]+): ", r"there is no \1, as ", tex)
+        tex = re.sub(r"^([^:`]+): ", r"\1; ", tex)  # one colon to a sentence
         return Tex(tex[0].lower() + tex[1:] if re.match(r"[A-Z](?:[a-z]+[ ,]| )", tex) else tex)
 
     def noun(self, text: str) -> Tex:

@@ -91,7 +91,7 @@ def listed(items: Iterable[object], word: str = "and", most: int = 14) -> Tex:
     """ "a, b and c"; a long list keeps its two ends."""
     parts = [escape(item) for item in items]
     if len(parts) > most:
-        return Tex(", ".join([*parts[:4], r"\dots", parts[-1]]))
+        return Tex(", ".join([*parts[: min(4, most - 3)], r"\dots", parts[-1]]))
     return Tex(f" {word} ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]])))
 
 

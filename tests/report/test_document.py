@@ -7,11 +7,12 @@ from sympy import Symbol, symbols
 import episym
 from episym.report import report, write_report
 from episym.report.diagram.placement import place
+from episym.report.matrices import diagonal_blocks
 from episym.report.notebook import display_latex
 from episym.report.prose import Prose
 from episym.report.scope import Scope
 from episym.report.text import escape
-from episym.results.base import Named
+from episym.results.base import Matrix, Named
 
 SIR = """
 compartments: {S: 990, I: 10, R: 0}
@@ -170,9 +171,74 @@ def test_a_general_argument_keeps_its_own_letters():
     prose = Prose(Scope(episym.loads(SIR).system))
     tex = prose("Write it as [[-D, -G], [C, M]], with P = C D^-1 G and a root with Re z >= 0.")
     assert r"\begin{smallmatrix} -D & -G \\ C & M \end{smallmatrix}" in tex
+    assert prose.general("each class's |1 + r|^2, or S") == r"each class's $|1 + r|^2$, or $\mathsf{S}$"
     assert r"with $P = C D^{-1} G$ and a root with $\operatorname{Re} z \ge 0$." in tex
 
 
 def test_an_equilibrium_that_does_not_exist_gets_no_verdict(source):
     tex = source(episym.loads(SIR, values={"beta": 0.1}), "stability")  # R0 = 0.4
     assert r"At the given values, $\mathcal{E}_{1}$ does not exist." in tex
+
+
+# Four compartments transmit, and D counts the dead.
+ROUTES = """
+compartments: {S: 4000, E: 6, I: 1, J: 0, Q: 0, R: 0, D: 0}
+infected: [E, I, J, Q]
+parameters: {Pi: 2, mu: 1/(70*365), beta: 0.5, e_E: 0.2, e_J: 0, kappa: 1/4, q: 0.25, g: 0.1, d: 0.02, r: 0.1}
+definitions: {N: S + E + I + J + Q + R}
+flows:
+  - {to: S, rate: Pi}
+  - {from: S, to: E, rate: S*(beta*e_E*E + beta*I + beta*e_J*J + beta*e_J*Q)/N}
+  - {from: E, to: I, per_capita: kappa}
+  - {from: E, to: Q, per_capita: q}
+  - {from: [I, Q], to: J, per_capita: g}
+  - {from: [I, J], to: R, per_capita: r}
+  - {from: [I, J], to: D, per_capita: d}
+  - {from: [S, E, I, J, Q, R], per_capita: mu}
+"""
+
+
+@pytest.fixture(scope="module")
+def routes():
+    return episym.loads(ROUTES)
+
+
+def test_a_sum_over_routes_is_shown_with_its_parts(source, routes):
+    findings = source(routes, "findings").replace("&", "")
+    assert r"\mathcal{R}_{0} = \mathcal{R}_{E} + \mathcal{R}_{I} + \mathcal{R}_{J}" in findings
+    assert r"\mathcal{R}_{E} = \frac{\beta e_{E}}{k_{1}}" in findings
+    assert r"largest part is $\mathcal{R}_{I} \approx 1.1361$" in findings  # 0.5*0.25/(0.500039*0.220039)
+    assert r"$\mathcal{R}_{E}$ & $E$ & $1$ & $1/k_{1}$ & $\beta e_{E}$ & $0.2$" in source(routes, "r0")
+
+
+def test_a_counter_has_no_value_at_an_equilibrium(source, routes):
+    tex = source(routes, "equilibria")
+    assert "$J$ &" in tex
+    assert "$D$ &" not in tex
+
+
+def test_parameters_are_shown_as_typed_and_a_zero_is_outside_the_proofs(source, routes):
+    tex = source(routes, "parameters")
+    assert r"$1/(70 \cdot 365) \approx 3.914 \times 10^{-5}$" in tex
+    assert "$1/4$" in tex
+    assert "The given value of $e_{J}$ is not among these" in tex
+
+
+def test_a_jacobian_names_a_repeated_force_once_with_a_free_letter(source, routes):
+    tex = source(routes, "stability").replace("&", "")
+    assert tex.count(r"\beta e_{E} E + \beta I + \beta e_{J} J") == 1
+    assert r"P_{1} = \beta e_{E} E" in tex  # Q is a compartment
+
+
+def test_a_large_jacobian_is_given_by_its_diagonal_blocks():
+    x, y, z = symbols("x y z")
+    entries = {(x, x): -x, (x, z): y, (z, x): y, (y, x): z, (y, y): -y}
+    found = diagonal_blocks(Matrix((x, y, z), (x, y, z), entries))
+    assert [(b.rows, len(b.entries)) for b in found] == [((x, z), 3), ((y,), 1)]
+
+
+def test_equations_are_indexed_only_where_all_groups_share_them(source, bundled):
+    assert r"\frac{\mathrm{d}I_{a}}{\mathrm{d}t} &= \sigma E_{a} - \gamma_{a} I_{a}" in source(
+        bundled("age_seir"), "equations"
+    )
+    assert source(bundled("two_patches"), "equations").count(r"{\mathrm{d}t}") == 6  # people move

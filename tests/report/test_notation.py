@@ -90,6 +90,7 @@ def test_a_slash_keeps_its_denominator_together():
 def test_numbers():
     assert number(10237059.0, 5) == r"1.0237 \times 10^{7}"
     assert number(1e-5) == "10^{-5}"
+    assert [number(x, 5) for x in (9999.0, -14500.0, 1388030.2)] == ["9999", r"-14\,500", r"1\,388\,030"]
     assert number(0.99999996, 4) == "0.99999996"  # rounding would put it on the threshold
 
 

@@ -110,7 +110,7 @@ def draw(sketch: Sketch, maths: Typesetter) -> Drawing | None:
         texts = {ends: maths.fitter().printer.write(rate, "flat") for ends, rate in rates.items()}
     size = complex(max(10, _EM * max(map(width, names.values())) + 3), 7.5)
     room = maths.room * _EM
-    boxes, step = _boxes(sketch, arrows, new, groups, size, room, [texts[ends] for ends in arrows])
+    boxes, step = _boxes(sketch, arrows, groups, size, room, [texts[ends] for ends in arrows])
     keys: dict[Expr, str] = {}
     for ends, tex in texts.items():
         if _size(tex).real > (max(step - size.real - 2, 21) if all(ends) else 24):
@@ -176,22 +176,14 @@ def _route(
 
 
 def _boxes(
-    sketch: Sketch,
-    arrows: list[Ends],
-    new: set[Ends],
-    groups: list,
-    size: complex,
-    room: float,
-    labels: list[str],
+    sketch: Sketch, arrows: list[Ends], groups: list, size: complex, room: float, labels: list[str]
 ) -> tuple[dict[Symbol | None, Box], float]:
     """The boxes, and the distance between two columns."""
     index = {x: i for i, x in enumerate(sketch.states)}
     weights: dict[tuple[int, int], float] = {}
     for a, b in arrows:
         if a != b:  # of two opposite arrows, the first sets the direction
-            weights[index[a], index[b]] = (
-                0.2 if (index[b], index[a]) in weights else 1.5 if (a, b) in new else 1.0
-            )
+            weights[index[a], index[b]] = 0.2 if (index[b], index[a]) in weights else 1.0
     pulls: dict[tuple[int, int], float] = {}
     for (driver, (source, target)), *_ in groups:
         for end in filter(None, (source, target)):
