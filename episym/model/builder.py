@@ -1,13 +1,14 @@
 """Spec -> System."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from graphlib import TopologicalSorter
 
 from sympy import Expr, Mul, Symbol
 
 from episym.algebra.point import Point
-from episym.errors import Diagnostic, Location
+from episym.errors import Diagnostic, Location, SpecError
 from episym.model import checks, split
 from episym.model.expressions import Converter, product
 from episym.model.infected import Transmission
@@ -42,7 +43,12 @@ def build(spec: Spec) -> System:
         choices = [None] * len(flows)
         found += checks.capped(oversized_shares(system, flows, terms))
     system = replace(system, flows=tuple(flows))
-    if spec.infected is None:
+    declared = _as_declared(spec) if written else None
+    if declared is not None:
+        system = replace(system, infected=declared.infected, infected_inferred=declared.infected_inferred)
+        split_before = {(flow.target, flow.rate): flow.new_infection for flow in declared.flows}
+        choices = [split_before.get((flow.target, flow.rate)) for flow in flows]
+    elif spec.infected is None:
         marked = {flow.target for flow, choice in zip(flows, choices) if choice and flow.target is not None}
         inferred = rates.sorted(marked.union(Transmission(system, rates).infected()))
         system = replace(system, infected=tuple(inferred), infected_inferred=True)
@@ -67,6 +73,23 @@ def build(spec: Spec) -> System:
         found += checks.capped(warnings)
     system = replace(system, diagnostics=tuple(dict.fromkeys(found)))
     return system if spec.proportions is None else in_proportions(system, rates, convert)
+
+
+def _as_declared(spec: Spec) -> System | None:
+    """The model before a formula was given to a parameter or taken from one, if that happened.
+
+    Terms match through such formulas, and a scenario must not change which are new infections.
+    """
+    parameters = tuple(
+        replace(p, value=p.original, overridden=False)
+        if p.overridden and any(node and names_in(node) for node in (p.value, p.original))
+        else p
+        for p in spec.parameters
+    )
+    if parameters != spec.parameters:
+        with suppress(SpecError):
+            return build(replace(spec, parameters=parameters, proportions=None))
+    return None
 
 
 def _declarations(spec: Spec, convert: Converter) -> System:

@@ -62,7 +62,7 @@ def flat_names(spec: Spec, text: str) -> list[str]:
 def _with_values(
     spec: Spec, values: Mapping[str, Node], location: Location | None, problems: Problems
 ) -> Spec:
-    def changed(record: Any, field: str, **marks: bool) -> Any:
+    def changed(record: Any, field: str, **marks: Any) -> Any:
         if (node := values.get(record.name)) is None:
             return record
         if type(node) is not Number and record.name in names_in(node):
@@ -77,7 +77,10 @@ def _with_values(
         spec,
         shares={**spec.shares, **{name: values[name] for name in _proportions(spec) if name in values}},
         compartments=tuple(changed(compartment, "initial") for compartment in spec.compartments),
-        parameters=tuple(changed(parameter, "value", overridden=True) for parameter in spec.parameters),
+        parameters=tuple(
+            changed(p, "value", overridden=True, original=p.original if p.overridden else p.value)
+            for p in spec.parameters
+        ),
     )
 
 

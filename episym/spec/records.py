@@ -34,6 +34,7 @@ class Parameter(Declared):
     min: Fraction | None = None
     max: Fraction | None = None
     overridden: bool = False  # the value is not the declared one
+    original: Node | None = None  # the spec's own value, once overridden
 
 
 @dataclass(frozen=True, kw_only=True)

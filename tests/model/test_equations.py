@@ -172,3 +172,16 @@ def test_greek_names_are_printed_in_any_locale(tmp_path):
         [sys.executable, "-m", "episym", "flows", spec], capture_output=True, env=environment
     )
     assert [p.name for p in parse_spec(done.stdout.decode("utf-8")).parameters] == ["β"]
+
+
+@pytest.mark.parametrize("values", [{"k": 0.21}, {"xi": "gamma"}, {"k": "2*sigma", "xi": "gamma"}])
+def test_tying_or_freeing_a_parameter_keeps_the_split(values):
+    model = episym.loads(
+        "compartments: {S: 1, E: 0, I: 0, B: 0}\n"
+        "parameters: {mu: 0.01, beta: 0.5, sigma: 0.2, k: sigma + mu, gamma: 0.1, xi: 3, delta: 2}\n"
+        "equations:\n  S: mu - beta*S*B - mu*S\n  E: beta*S*B - k*E\n"
+        "  I: sigma*E - (gamma + mu)*I\n  B: xi*I - delta*B",
+        values=values,
+    )
+    k, xi = {0.21: 0.21, None: 0.21, "2*sigma": 0.4}[values.get("k")], 0.1 if "xi" in values else 3
+    assert model.r0.value == pytest.approx((0.5 * 0.2 * xi / (k * 0.11 * 2)) ** 0.5)
