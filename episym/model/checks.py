@@ -66,7 +66,10 @@ def miswritten(system: System) -> Iterator[Diagnostic]:
 
 
 def _is_total(system: System, rates: Rates, x: Symbol) -> bool:
-    """Whether x is used as in I/N or N - I."""
+    """Whether x is used as in I/N or N - I, or repeats the births of another compartment."""
+    births = [(flow.rate, flow.target == x) for flow in system.flows if flow.source is None]
+    if any(own and (rate, False) in births for rate, own in births):
+        return True
     for expr in (*(flow.rate for flow in system.flows), *system.definitions.values()):
         for factor in Mul.make_args(expr):
             if factor.is_Pow and factor.base == x and is_negative(factor.exp):

@@ -41,7 +41,7 @@ def recover(system: System, rates: Rates, written: Written) -> list[Flow]:
 class _Matcher:
     def __init__(self, system: System, rates: Rates, written: Written) -> None:
         self.system, self.rates, self.splitter = system, rates, Splitter(rates)
-        self.splitter.keep_shared(expr for terms in written.values() for expr, _ in terms)
+        self.splitter.survey([expr for terms in written.values() for expr, _ in terms])
         self.terms: list[Term] = []
         for x, terms in written.items():
             self.terms += self._absorbed([t for e, place in terms for t in self.splitter.terms(x, e, place)])

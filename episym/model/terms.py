@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from sympy import Add, Expr, Mul, Symbol
@@ -66,6 +66,7 @@ class Splitter:
         self.rates = rates
         self._differences: set[Symbol] = set()  # the definitions that hold a minus sign
         self._kept: set[Expr] = set()
+        self._lost: set[int] = set()  # the fingerprints of the written losses
         for symbol, expr in rates.definitions.items():
             if self._has_difference(expr):
                 self._differences.add(symbol)
@@ -75,7 +76,7 @@ class Splitter:
             return any(map(self._has_difference, expr.args))
         return is_negative(expr) or expr in self._differences
 
-    def keep_shared(self, exprs: Iterable[Expr]) -> None:
+    def survey(self, exprs: Sequence[Expr]) -> None:
         """Keep whole a contact rate such as b1 - b2*I/(m + I), which one equation loses and another gains."""
         seen: dict[bool, set[Expr]] = {True: set(), False: set()}
         for expr in filter(self._has_difference, exprs):
@@ -86,6 +87,7 @@ class Splitter:
                 contacts = sum(len(self.rates.drivers(f)) for f in factors if f not in differences)
                 seen[enters] |= {f for f in differences if contacts > 1 or not self.rates.states(f)}
         self._kept = seen[True] & seen[False]
+        self._lost = {self.rates.fingerprint(-expr) for expr in exprs if is_negative(expr)}
 
     def terms(self, x: Symbol, expr: Expr, location: Location | None) -> list[Term]:
         """A written term of x's equation as amounts that enter and leave: (r - mu)*x gives two."""
@@ -93,6 +95,8 @@ class Splitter:
             return [term for part in expr.args for term in self.terms(x, part, location)]
         if expr == 0:
             return []
+        if parts := self._growth(expr):
+            return [term for part in parts for term in self.terms(x, part, location)]
         enters, size = signed(expr)
         if size.is_Add and not _is_difference(size):
             return [Term(x, enters, part, location) for part in size.args]
@@ -102,6 +106,19 @@ class Splitter:
         for term in found:
             term.enters = term.enters == enters
         return found
+
+    def _growth(self, expr: Expr) -> list[Expr]:
+        """The gain and the loss in g*(R0*S - 1)*I or -g*(1 - R0*S)*I, whose factor is no remainder."""
+        factors = Mul.make_args(expr)
+        for i, factor in enumerate(factors):
+            if factor.is_Add and factor.args[0].is_Number and self.rates.states(factor):
+                parts = [_with(factors, i, term) for term in factor.args]
+                loss, *gains = parts
+                if is_negative(loss) and not any(map(is_negative, gains)):
+                    lost = self._lost.issuperset(map(self.rates.fingerprint, gains))
+                    if lost or (is_negative(factor.args[0]) and not is_negative(expr)):
+                        return parts
+        return []
 
     def _net(self, x: Symbol, enters: bool, size: Expr) -> list[Expr] | None:
         """The signed parts of `size`, if it is a gain less a loss and not a single amount."""
@@ -143,7 +160,9 @@ class Splitter:
             return bool(gains[0].is_Number) or sum(bool(states(f)) for f in Mul.make_args(rest)) > 1
         if not states(rest):
             return False
-        return bool(gains[0].is_Number or all(loss in self.rates.order for loss in losses))
+        # A bare compartment among the losses makes them all counts, as in N - I - (1 - e)*V.
+        counts = any(loss in self.rates.order for loss in losses) and all(map(states, losses))
+        return bool(gains[0].is_Number or counts)
 
     def open(self, term: Term, definitions: bool) -> None:
         """Split `term` over its sums of positive terms, and those inside definitions if asked."""

@@ -17,6 +17,8 @@ from episym.spec.source import Items, Pairs, Problems, Scalar, Source, Value, is
 
 _TAB_INDENT = re.compile(r"^ *(\t)[ \t]*[^\s#]", re.MULTILINE)
 _BULLET = re.compile(r"^( *)[–—−‐‑•](?= )", re.MULTILINE)
+# YAML would take the sign in `S: - beta*S*I` for a list's dash, and refuse it there.
+_SPACED_MINUS = re.compile(r"^( *\w[^:#\n]*: +)-(?= +[\w(][^:\n]*[*/·×])", re.MULTILINE)
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # pasted from Markdown
 # The parser is slow for each scalar, so a long row of numbers is passed to it as one. Two characters that
 # `clean` has removed from the text stand in for its commas and spaces.
@@ -28,7 +30,7 @@ _PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bo
 
 def read_document(text: str, file: str, problems: Problems) -> Value:
     limits.within(len(text), limits.FILE_BYTES, "characters in a spec", None)
-    text = _FENCE.sub("", _BULLET.sub(r"\1-", clean(text)))
+    text = _FENCE.sub("", _BULLET.sub(r"\1-", _SPACED_MINUS.sub(r"\1−", clean(text))))
     source = Source(text.replace("\t", " "), file)
     tabs = [source.at(tab.start(1)) for tab in _TAB_INDENT.finditer(text)]
     if tabs:

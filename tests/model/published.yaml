@@ -311,3 +311,32 @@ bites_limited_by_both_populations:
   definitions: {N: S + I + R, M: U + V, lh: a*h*V/(a*M + h*N), lv: a*h*N*(b*I/N + c*I^2/N)/(a*M + h*N)}
   infected: [I, V]
   new: ["I: lh*S", "V: lv*U", "V: p*V*u*K/M"]
+in_units_of_r0:
+  equations: {S: mu - (gamma*R0*I + mu)*S, I: gamma*(R0*S - 1)*I, R: gamma*I - mu*R}
+  infected: [I]
+  new: ["I: gamma*R0*S*I"]
+  flows: ["S I: gamma*R0*S*I", "I R: gamma*I"]
+in_units_of_r0_with_the_sign_outside:
+  equations: {S: -gamma*R0*S*I, I: -gamma*I*(1 - R0*S), R: gamma*I}
+  infected: [I]
+  new: ["I: gamma*R0*S*I"]
+  flows: ["S I: gamma*R0*S*I", "I R: gamma*I"]
+admission_while_beds_last:
+  equations: {S: -beta*S*I, I: beta*S*I - a*I*(1 - H/K), H: a*I*(1 - H/K) - g*H, R: g*H}
+  infected: [I, H]
+  new: ["I: beta*S*I"]
+  flows: ["S I: beta*S*I", "I H: a*I*(1 - H/K)", "H R: g*H"]
+vaccination_without_an_equation_for_s:
+  equations:
+    I: beta*(N - I - (1 - sigma)*V)*I/N - (mu + c)*I
+    V: phi*(N - I - V) - sigma*beta*V*I/N - (mu + theta)*V
+  infected: [I]
+  new: ["I: beta*(N - I - (1 - sigma)*V)*I/N"]
+fox_rabies_with_its_total:
+  equations:
+    X: (a - b)*X - g*X*N - beta*X*Y
+    I: beta*X*Y - (sigma + b + g*N)*I
+    Y: sigma*I - (alpha + b + g*N)*Y
+    N: a*X - (b + g*N)*N - alpha*Y
+  infected: [I, Y]
+  new: ["I: beta*X*Y"]

@@ -185,3 +185,8 @@ def test_tying_or_freeing_a_parameter_keeps_the_split(values):
     )
     k, xi = {0.21: 0.21, None: 0.21, "2*sigma": 0.4}[values.get("k")], 0.1 if "xi" in values else 3
     assert model.r0.value == pytest.approx((0.5 * 0.2 * xi / (k * 0.11 * 2)) ** 0.5)
+
+
+def test_a_space_may_follow_an_equations_first_minus():
+    head = "compartments: {S: 1, I: 0}\nparameters: {b: 3, g: 2}\nequations:\n"
+    assert episym.loads(head + "  dS/dt: - b*S*I + g*I\n  dI/dt: - g*I + b*S*I").r0.value == 1.5
