@@ -121,3 +121,15 @@ def test_crowded_hosts_and_vectors_are_written_in_their_forces():
     for x, quantity in branch.state.items():
         names = {n.symbol: n.short for n in quantity.where} | {u: at(e) for u, e in unknowns.items()}
         assert Point({**found.system.values, **names})(quantity.short) == pytest.approx(point.state[x].value)
+
+
+@pytest.mark.parametrize("n", [5, 100])
+def test_existence_is_r0_above_one_when_r0_has_a_square_root(n):
+    """Target cells with a source and logistic growth: infection persists when T_0 > c / (k n)."""
+    (branch,) = model(
+        "I, V",
+        f"s: 10, d: 0.02, r: 0.03, K: 1500, k: 0.00024, a: 0.24, n: {n}, c: 2.4",
+        "T: s - d*T + r*T*(1 - T/K) - k*V*T; I: k*V*T - a*I; V: n*a*I - c*V",
+    ).equilibria.branches
+    assert stated(branch.exists) == ["R0 > 1"]
+    assert branch.exists[0].holds is (2.4 / (0.00024 * n) < 1000)

@@ -72,3 +72,22 @@ def test_an_equilibrium_that_is_absent_has_no_verdict(literature):
 def test_a_closed_epidemic_has_no_bifurcation(bundled):
     (found,) = bundled("sir").bifurcations
     assert found.absent and found.direction is None and found.parameter == Symbol("beta")
+
+
+def test_a_centre_is_not_called_unstable(typed):
+    model = typed("y", "a: 1, b: 0.1, c: 0.02, d: 0.5", "", "x: a*x - b*x*y; y: c*x*y - d*y")
+    assert model.stability[1].status == "undecided"
+    assert not any(c.left.short.is_number for c in model.stability[0].assuming)
+
+
+def test_a_flow_that_is_zero_at_rest_does_not_bar_a_counterexample(typed):
+    """Vaccination by imitation, which is known to oscillate."""
+    model = typed(
+        "I",
+        "mu: 0.02, beta: 365, g: 36.5, k: 10, w: 5000",
+        "",
+        "S: mu*(1 - x) - beta*S*I - mu*S; I: beta*S*I - (g + mu)*I; x: k*x*(1 - x)*(w*I - 1)",
+    )
+    point = model.equilibria.points[-2]
+    assert growth(model, point) > 0
+    assert next(s.status for s in model.stability if s.label == point.label) == "false"

@@ -1,6 +1,7 @@
 """Endemic equilibria for all parameter values: a branch for each solution on each face."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 
@@ -10,17 +11,18 @@ from episym.algebra.budget import TooLarge, size, time_limit
 from episym.algebra.elimination import Work, bounded_sign
 from episym.algebra.field import Ratio
 from episym.algebra.point import Point
+from episym.algebra.signs import sign
 from episym.analysis.equilibria.assumptions import gap
 from episym.analysis.equilibria.checks import Checks
 from episym.analysis.equilibria.families import solve_face, symbolic
-from episym.analysis.equilibria.forms import SCRATCH, SLOTS, Forms, rational_form
+from episym.analysis.equilibria.forms import SCRATCH, SLOTS, Forms, above_one, rational_form
 from episym.analysis.equilibria.invasion import invasion_formulas
 from episym.analysis.equilibria.reduced import Face, Reduced
 from episym.analysis.equilibria.writing import Family
 from episym.analysis.names import Names
 from episym.errors import NotDerived
 from episym.notation.text import listed
-from episym.results.base import Quantity, written_out
+from episym.results.base import Condition, Quantity, written_out
 from episym.results.equilibria import Branch
 
 _MAX_STATES = 80
@@ -162,15 +164,15 @@ class _Brancher:
                     found.append(replace(_outline(reduced, face, len(found) + 1), reason=reason))
                 continue
             for branch in self._on_face(face, len(found) + 1):
-                if branch.possible or all(b.components != branch.components for b in found):
+                if branch.possible or all(b.support != branch.support for b in found):
                     found.append(branch)
         return [b if b.possible else self._excluded(b, found) for b in found]
 
     @staticmethod
     def _excluded(branch: Branch, found: Sequence[Branch]) -> Branch:
-        """That there is no equilibrium is said of these cycles only if none of their branches has one."""
-        if any(b.possible and b.components == branch.components for b in found):
-            return replace(branch, description=f"{branch.description}, in {listed(branch.support)} only")
+        """That there is no equilibrium is said of these cycles only if they have no other branch."""
+        if any(b is not branch and b.components == branch.components for b in found):
+            return replace(branch, description=f"{branch.description}, in just {listed(branch.support)}")
         return branch
 
     def _on_face(self, face: Face, number: int) -> list[Branch]:
@@ -201,23 +203,32 @@ class _Brancher:
             family = Family(
                 self.reduced, forms, self.names.child(), stages, points if len(solved.families) == 1 else []
             )
-            usable = [
-                t
-                for t in forms.thresholds
-                if t in own or any(forms.critical(v, t) for v in family.direct.values())
-            ]
+            others = (t for t in forms.thresholds if all(t.ratio != mine.ratio for mine in own))
+            usable = own + [t for t in others if any(forms.critical(v, t) for v in family.direct.values())]
             if (
                 branch := family.write(_outline(self.reduced, face, number), usable, algebra.implied)
             ) is None:
                 continue
             self.checks.branch(branch, family.names)
-            branch = replace(branch, assuming=self._assuming)
+            branch = replace(branch, exists=self._through_r0(branch, family.names), assuming=self._assuming)
             yield branch if branch.forces else replace(branch, invasion=self._invasion(branch, family))
             number += 1
         if number == first and len(present) > 1:
             outline = _outline(self.reduced, face, number)
             reason = _exclusion(forms, solved.coincidences)
             yield replace(outline, possible=False, assuming=self._assuming, reason=reason)
+
+    def _through_r0(self, branch: Branch, names: Names) -> tuple[Condition, ...]:
+        """With R > 1 for a condition that is equivalent to it, although R has a square root."""
+        exists, bounds = list(branch.exists), self.reduced.system.bounds
+        for cycle in self.reduced.context.r0.components:
+            with suppress(NotDerived):
+                if cycle.name in branch.components and (excess := above_one(cycle, names)) is not None:
+                    above = names.condition(Symbol(cycle.name), ">", 1)
+                    exists = [
+                        above if sign(names.inline(gap(c)) / excess, bounds) == 1 else c for c in exists
+                    ]
+        return tuple(exists)
 
     def _invasion(self, branch: Branch, family: Family) -> dict[str, Quantity]:
         numbers = {}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import pairwise, product
 
-from sympy import Rational, Symbol
+from sympy import Expr, Rational, Symbol, sqrt
 
 from episym.algebra.budget import TooLarge
 from episym.algebra.elimination import bounded_sign
@@ -11,6 +11,7 @@ from episym.algebra.field import Ratio
 from episym.algebra.signs import Bounds
 from episym.analysis.equilibria.forms import SCRATCH, Threshold
 from episym.notation.text import listed
+from episym.results.base import Quantity
 
 _MAX_PROVED = 300  # terms in a factor whose sign is sought by substitution
 _MAX_ASSUMED = 20  # terms in a condition whose consequences are sought
@@ -150,7 +151,7 @@ def coefficient_signs(
     return [0 if bits is None else {0: 1, 1: -1}.get(remainder(bits, facts)) for bits in vectors]
 
 
-def root_count(changes: set[int]) -> str:
+def _root_count(changes: set[int]) -> str:
     """The rule of signs as words: "exactly one positive root"."""
     counts = sorted({count for most in changes for count in range(most, -1, -2)})
     if len(counts) == 1:
@@ -158,3 +159,28 @@ def root_count(changes: set[int]) -> str:
     if counts == list(range(len(counts))):
         return f"at most {_COUNTS[counts[-1]]} positive root{'s' * (counts[-1] > 1)}"
     return f"{listed((_COUNTS[count] for count in counts), 'or')} positive roots"
+
+
+def quadratic_root(coefficients: Sequence[Expr], side: int) -> Expr:
+    a, b, c = coefficients
+    return (-b + side * sqrt(b**2 - 4 * a * c)) / (2 * a)
+
+
+def descartes(patterns: Mapping[str, list[int | None]], coefficients: Sequence[Quantity]) -> str:
+    """`patterns` has the signs of the coefficients under each condition."""
+    counts = {when: _root_count(sign_changes(signs)) for when, signs in patterns.items()}
+    sentences = []
+    for when, count in counts.items() if len(set(counts.values())) > 1 else [("", *set(counts.values()))]:
+        if patterns.get(when) == [1, None, 1]:
+            a, b, c = (coefficient.short for coefficient in coefficients)
+            count, when = (
+                "two positive roots",
+                f"{when}, {b} < 0 and {b}^2 > 4*{a}*{c}, and none if either of the last two is reversed",
+            )
+        sentences.append(f"There {'are' if count.endswith('s') else 'is'} {count}{when}")
+    if not any(c.value is None for c in coefficients):
+        signs = [(c.value > 0) - (c.value < 0) for c in coefficients if c.value is not None]
+        shown = ", ".join("0+-"[sign] for sign in signs)
+        count = _root_count(sign_changes(signs))
+        sentences.append(f"At the given values the signs are ({shown}), which allows {count}")
+    return ". ".join(sentences) + "."

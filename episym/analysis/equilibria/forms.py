@@ -75,6 +75,20 @@ def rational_form(component: Component, names: Names) -> dict[Symbol, Expr]:
     return {name: names.add(name, a + b * c / (1 - d), meaning, "reproduction")}
 
 
+def above_one(component: Component, names: Names) -> Expr | None:
+    """Where R = a + b sqrt(d), as for a logistic host with immigration: a formula with the sign of R - 1."""
+    if (own := Symbol(component.name)) not in names.named or names.full_size(own) > 100:
+        return None
+    field = Field([power := names.inline(own) ** component.power], 200)
+    roots, ratio = [g for g in field.generators if g.is_Pow and g.exp == S.Half], field.of(power)
+    if len(roots) != 1 or ratio.degree(roots[0]) != 1 or roots[0] in ratio.bottom.generators():
+        return None
+    a, b = (Writer(field)(part / ratio.bottom) if part else S.Zero for part in ratio.coefficients(roots[0]))
+    square, bounds = b**2 * roots[0].base, names.system.bounds
+    # Then a - b sqrt(d) is negative, so R - 1 has the sign of its product with 1 - a + b sqrt(d).
+    return square - (1 - a) ** 2 if sign(b, bounds) == sign(square - a**2, bounds) == 1 else None
+
+
 class Forms:
     """`sums` are the exit rates; `levels` the named disease-free values, which may be factors."""
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from sympy import Symbol
 
+from episym.analysis.equilibria.existence import quadratic_root
 from episym.analysis.equilibria.points import close
 from episym.analysis.equilibria.reduced import Reduced
-from episym.analysis.equilibria.writing import quadratic_root
 from episym.results.base import Quantity
 from episym.results.equilibria import Branch, Equilibrium
 

@@ -1,12 +1,12 @@
 """One solved family as a Branch: each compartment in the shortest way that uses only earlier ones."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
 
-from sympy import Add, Expr, S, Symbol, ordered, sqrt
+from sympy import Add, Expr, S, Symbol, ordered
 
 from episym.algebra.budget import size
 from episym.algebra.chart import by_sign
@@ -79,11 +79,10 @@ class Family:
     ) -> Branch | None:
         """None when the formulas are never all positive where `implied` are."""
         forms, names = self.forms, self.names
+        every = [*thresholds, *(t for t in forms.thresholds if t not in thresholds)]
         values, coupled = {x: forms.field.of(x) for x in self.open} | self.direct, self.coupled
         found = (
-            ([], [])
-            if coupled
-            else existence.conditions(values, self.rules, forms.thresholds, forms.bounds, implied)
+            ([], []) if coupled else existence.conditions(values, self.rules, every, forms.bounds, implied)
         )
         if found is None:
             return None
@@ -312,8 +311,8 @@ class Family:
         unique = [(deciding, 1)] if deciding and counts == [{1}, {0}] and (deciding, 1) not in sides else []
         radical = None
         if degree == 2 and counts in ([{1}], [{1}, {0}]) and next(iter(patterns.values()))[0] == 1:
-            radical = names.quantity(quadratic_root([c.short for c in coefficients], 1))
-        text = _descartes(patterns, coefficients)
+            radical = names.quantity(existence.quadratic_root([c.short for c in coefficients], 1))
+        text = existence.descartes(patterns, coefficients)
         return Root(Polynomial(self.symbols[z], tuple(coefficients)), self._meaning(z), text, radical), unique
 
 
@@ -331,28 +330,3 @@ def _solved(relation: Ratio, x: Symbol, bounds: Bounds) -> Ratio | None:
 
 def _monomial(relation: Ratio) -> Ratio:
     return relation.field.ratio(relation.numerator.term_content())
-
-
-def quadratic_root(coefficients: Sequence[Expr], side: int) -> Expr:
-    a, b, c = coefficients
-    return (-b + side * sqrt(b**2 - 4 * a * c)) / (2 * a)
-
-
-def _descartes(patterns: Mapping[str, list[int | None]], coefficients: Sequence[Quantity]) -> str:
-    """`patterns` has the signs of the coefficients under each condition."""
-    counts = {when: existence.root_count(existence.sign_changes(signs)) for when, signs in patterns.items()}
-    sentences = []
-    for when, count in counts.items() if len(set(counts.values())) > 1 else [("", *set(counts.values()))]:
-        if patterns.get(when) == [1, None, 1]:
-            a, b, c = (coefficient.short for coefficient in coefficients)
-            count, when = (
-                "two positive roots",
-                f"{when}, {b} < 0 and {b}^2 > 4*{a}*{c}, and none if either of the last two is reversed",
-            )
-        sentences.append(f"There {'are' if count.endswith('s') else 'is'} {count}{when}")
-    if not any(c.value is None for c in coefficients):
-        signs = [(c.value > 0) - (c.value < 0) for c in coefficients if c.value is not None]
-        shown = ", ".join("0+-"[sign] for sign in signs)
-        count = existence.root_count(existence.sign_changes(signs))
-        sentences.append(f"At the given values the signs are ({shown}), which allows {count}")
-    return ". ".join(sentences) + "."

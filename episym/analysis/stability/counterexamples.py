@@ -70,7 +70,7 @@ def at_given_values(
         condition.left.value,
         condition.right.value,
     )
-    if site.absent or not site.admissible or left is None or right is None:
+    if not site.unstable or not site.admissible or left is None or right is None:
         return None
     positive = [*(fact.expr for fact in (*site.given, *hypotheses)), *site.rates]
     if not (all((given.get(expr) or 0) > 0 for expr in positive) and all(c.holds for c in needed)):

@@ -1,5 +1,6 @@
 """One equilibrium as the proofs see it: its coordinates, its Jacobian, and what is known there."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -59,6 +60,7 @@ class Site:
     above: list[Fact] = field(default_factory=list)  # R > 1, where existence does not imply it
     notes: list[str] = field(default_factory=list)
     absent: str | None = None  # why it has no values
+    unstable: bool = False  # by its eigenvalues at the given values
 
     def fixed(self, expr: Expr) -> Expr:
         return self.names.inline(expr).xreplace(self.pinned) if self.pinned else expr
@@ -95,9 +97,10 @@ class Site:
     def rates(self) -> list[Expr]:
         """Those of the flows that could be negative here, where the model would mean nothing."""
         system = self.model.system
-        rates = (
-            self.fixed(flow.rate.xreplace(self.model.totals).xreplace(self.state)) for flow in system.flows
-        )
+        ends = Counter(x for flow in system.flows for x in (flow.source, flow.target))
+        alone = {x for x in self.model.all_states if ends[x] == 1}  # at rest, its only flow is 0
+        flows = (flow for flow in system.flows if alone.isdisjoint((flow.source, flow.target)))
+        rates = (self.fixed(flow.rate.xreplace(self.model.totals).xreplace(self.state)) for flow in flows)
         finite = (rate for rate in rates if not rate.has(*_UNDEFINED, Piecewise, Min, Max))
         return [rate for rate in finite if sign(self.names.inline(rate), system.bounds) is None]
 

@@ -12,6 +12,7 @@ from episym.algebra.signs import sign, unsigned_part
 from episym.analysis.checking import agree
 from episym.analysis.conservation import net_flow
 from episym.analysis.equilibria.checks import polished_root
+from episym.analysis.equilibria.families import admissible
 from episym.analysis.names import Names
 from episym.analysis.stability.facts import Fact, inequalities
 from episym.analysis.stability.linearisation import Linearisation
@@ -78,7 +79,7 @@ def disease_free_site(model: Linearisation, proofs: bool = True) -> Site:
     pinned = _pinned(names, zeros)
     model = _with_closed_populations(model, state, pinned)
     site = Site(model, names, "E_0", _with_definitions(model, state), pinned=pinned, notes=model.notes)
-    strict = filter(None, (site.fact(c) for c in found.conditions if c.left.short not in zeros))
+    strict = _informative(site, (c for c in found.conditions if c.left.short not in zeros))
     site.exists = (
         *(c for c in found.conditions if c.left.short in zeros),
         *(f.condition for f in strict if f.condition),
@@ -86,14 +87,21 @@ def disease_free_site(model: Linearisation, proofs: bool = True) -> Site:
     cycles = [condition for c in context.r0.components for condition in c.conditions]
     _adopt(names, _sides(cycles))
     implied = model.reduced.implied if proofs else ()
+    bounds = admissible(model.reduced) if proofs else {}
+    cycles = [c for c in cycles if not (f := site.fact(c)) or sign(names.inline(f.expr), bounds) != 1]
     others = [c for c in (*found.conditions, *cycles, *implied) if c.left.short not in zeros]
-    site.given = list({fact.expr: fact for fact in map(site.fact, others) if fact}.values())
+    site.given = _informative(site, others)
     for c in context.r0.components:
         condition = below_one(names, c.name, c, "the spectral radius of the next-generation matrix")
         site.thresholds.append(
             Threshold(None if c.short is None else site.fact(condition), condition, c.compartments)
         )
     return site
+
+
+def _informative(site: Site, conditions: Iterable[Condition]) -> list[Fact]:
+    """Not one such as 1 < 0, under which any theorem would hold."""
+    return list({f.expr: f for f in map(site.fact, conditions) if f and not f.expr.is_number}.values())
 
 
 def _pinned(names: Names, zeros: list) -> dict[Symbol, Expr]:
@@ -209,7 +217,8 @@ def branch_site(
                 theirs[symbol].short if symbol in theirs and theirs[symbol].short else short
             )
     _add_own_thresholds(site, branch)
-    _add_invasions(site, branch, _largest(branch, points))
+    _add_invasions(site, branch, shown := _largest(branch, points))
+    site.unstable = shown is not None and shown.stable is False
     if lacking := [
         p.name
         for p in system.parameters

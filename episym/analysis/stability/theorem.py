@@ -30,6 +30,7 @@ from episym.results.stability import Factor, Stability
 _MAX_MINOR_DEGREE = 7
 _BRIEF = 12  # terms; a longer certificate gives way to a general theorem, where one applies
 _UNDECIDED = "no sum of positive terms was found for it, and no counterexample either"
+_DEGENERATE = "a coefficient is 0 for all parameters, so linearisation cannot show stability"
 _CONTINUUM = (
     "The eigenvalue 0 belongs to a continuum of equilibria: without disease, every split of the population "
     "is at rest. No single one is asymptotically stable, so the theorem is about the directions across it."
@@ -55,7 +56,8 @@ class Theorem:
         self.relied = dict.fromkeys(move.source for move in relations)
         self.needed: dict[str, Condition] = {}  # for stability, which fails when one is reversed
         self.failed: list[Condition] = []
-        self._open: dict[str, list[Fact]] = {}  # unproved, with the thresholds of its own factor
+        # Each unproved condition: the thresholds of its own factor, and whether it has a formula.
+        self._open: dict[str, tuple[list[Fact], bool]] = {}
 
     def result(self) -> Stability:
         site, model, prover = self.site, self.site.model, self.prover
@@ -104,10 +106,10 @@ class Theorem:
     def _status(
         self, factors: Sequence[Factor], zero: Sequence[Factor]
     ) -> tuple[Literal["proved", "false", "undecided"], str | None]:
-        if refuted := [c for c in self.failed if c.proof and c.proof.status == "false"]:
+        if refuted := [c for c in self.failed if c.proof and c.proof.counterexample]:
             return "false", f"the condition {stated(refuted[0])} fails for some admissible parameters"
         if self.failed:
-            why = next(c.proof.reason for c in self.failed if c.proof)
+            why = next(c.proof.reason for c in self.failed if c.proof) or _DEGENERATE
             if why == _UNDECIDED:
                 why = f"no proof and no counterexample was found for {len(self.failed)} of its conditions"
             return "undecided", why
@@ -292,20 +294,20 @@ class Theorem:
                     return Proof("proved", self._steps(certificate, left - right))
         if general:
             return Proof("proved", general)
-        if piece.written and (not order or right != 0):
-            self._open[stated(condition)] = below
+        self._open[stated(condition)] = below, bool(piece.written and (not order or right != 0))
         return Proof("undecided", reason=piece.reason or _UNDECIDED)
 
     def _refuted(self, condition: Condition) -> Condition:
         """With a counterexample, if one is found that has no negative rate and meets every hypothesis."""
-        if (below := self._open.get(stated(condition))) is None:
+        if stated(condition) not in self._open:
             return condition
+        below, written = self._open[stated(condition)]
         needed, also = self.needed.values() if condition in self.failed else (), list(self.site.rates)
         for other in needed:
             if all(n.short is not None or n.role != "reproduction" for n in other.left.where):
                 also.append(self.site.fixed(gap(other)))
         known, left, right = [*self.exists, *below], S(condition.left.short), S(condition.right.short)
-        for hypotheses in _distinct([*known, *self.site.above], known):
+        for hypotheses in _distinct([*known, *self.site.above], known) if written else ():
             with suppress(NotDerived):
                 if example := refute(self.prover, left, right, hypotheses, also):
                     break
