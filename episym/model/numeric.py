@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
-from sympy import Basic, Expr, Symbol
+from sympy import Basic, Expr, Mul, Symbol
 from sympy.core.relational import Relational
 
 from episym.model.system import System
@@ -28,6 +28,8 @@ _NAMESPACE: dict[str, Any] = {
     "Not": np.logical_not,
     "ITE": np.where,
     "real": np.real,
+    "stack": lambda *parts: np.array(np.broadcast_arrays(*parts)),
+    "dot": lambda a, b: np.einsum("i...,i...->...", np.array(a), b),
     "nan": np.nan,
     "inf": np.inf,
 }
@@ -39,8 +41,23 @@ def compiled(
     """A numpy function of one sequence per group of inputs. No name of the user's enters its source."""
     names = {s: f"a{i}[{j}]" for i, group in enumerate(inputs) for j, s in enumerate(group)}
     lines = [f"def f({', '.join(f'a{i}' for i in range(len(inputs)))}):"]
+    weights, stacks = set(inputs[1]) if len(inputs) > 1 else set(), dict[tuple, str]()
+
+    def source(expr: Expr) -> str:
+        """A long sum weighted by parameters, such as a row of a contact matrix, is one dot product."""
+        terms = [Mul.make_args(term) for term in expr.args] if expr.is_Add and len(expr.args) >= 50 else []
+        own = [next((f for f in term if f in weights), None) for term in terms]
+        if not own or None in own:
+            return _source(expr, names)
+        rests = (" * ".join(_source(f, names) for f in t if f is not w) or "1" for t, w in zip(terms, own))
+        key, row = zip(*sorted(zip(rests, (names[w] for w in own))))
+        if key not in stacks:
+            stacks[key] = f"s{len(stacks)}"
+            lines.append(f" {stacks[key]} = stack({', '.join(key)})")
+        return f"dot(({', '.join(row)}), {stacks[key]})"
+
     for i, (symbol, expr) in enumerate(definitions.items()):
-        lines.append(f" d{i} = {_source(expr, names)}")
+        lines.append(f" d{i} = {source(expr)}")
         names[symbol] = f"d{i}"
     lines.append(f" return [{', '.join(_source(expr, names) for expr in outputs)}]")
     namespace = dict(_NAMESPACE)

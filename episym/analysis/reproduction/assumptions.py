@@ -119,7 +119,7 @@ def _assumption(
         return Assumption(statement, False, always, conditions, reason, complete)
     if holds is None and not always:
         return Assumption(
-            statement, None, False, conditions, "a parameter that it depends on has no value", complete
+            statement, None, False, conditions, "an entry has no value at the given parameters", complete
         )
     return Assumption(statement, True, always, conditions, None, complete)
 
