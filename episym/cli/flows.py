@@ -10,6 +10,8 @@ from episym.errors import Diagnostic, EpisymError, Location
 from episym.files import write_file
 from episym.spec import dump_spec
 
+_SIGNATURE = "as episym reads them"
+
 
 def command(
     spec: SpecFile,
@@ -24,7 +26,10 @@ def command(
     if out is not None and out.exists() and out.samefile(spec):
         message = "this is the spec itself, whose equations and comments would be lost"
         raise EpisymError(Diagnostic("would-overwrite", message, "choose another file", Location(str(out))))
-    text = dump_spec(flow_form(system), f"The flows of {spec.name}, as episym reads them.")
+    if out is not None and out.is_file() and _SIGNATURE.encode() not in out.read_bytes().partition(b"\n")[0]:
+        message, hint = "this file exists, and episym did not write it", "move it, or choose another file"
+        raise EpisymError(Diagnostic("file-exists", message, hint, Location(str(out))))
+    text = dump_spec(flow_form(system), f"The flows of {spec.name}, {_SIGNATURE}.")
     if out is None:
         print(text, end="")
     else:

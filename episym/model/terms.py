@@ -95,8 +95,8 @@ class Splitter:
             return [term for part in expr.args for term in self.terms(x, part, location)]
         if expr == 0:
             return []
-        if parts := self._growth(expr):
-            return [term for part in parts for term in self.terms(x, part, location)]
+        if sides := self._growth(expr):
+            return [term for part in sides for term in self.terms(x, part, location)]
         enters, size = signed(expr)
         if size.is_Add and not _is_difference(size):
             return [Term(x, enters, part, location) for part in size.args]

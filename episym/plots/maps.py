@@ -64,7 +64,9 @@ def _logarithmic(panel: Axes, which: str) -> None:
     axis = getattr(panel, f"{which}axis")
     low, high = axis.get_data_interval()
     if high < 300 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 8 * low else MaxNLocator(5))
+        axis.set_major_locator(
+            LogLocator(subs=(1, 2, 5)) if high > 8 * low else MaxNLocator(4, steps=[1, 2, 5, 10])
+        )
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"${number(value)}$"))
         axis.set_minor_formatter(NullFormatter())
 

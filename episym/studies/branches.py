@@ -192,7 +192,7 @@ def _meetings(
                 chains = [chain for chain in chains if chain is not second]
             events.append(("fold", _Point(a.value, a.family, None, (a.state + b.state) / 2, False)))
     for end, _ in loose:
-        others = [p for found in samples if end in found for p in found if p.family != end.family]
+        others = [p for found in samples if end in found for p in found if p is not end]
         met = min(others, key=lambda p: _gap(end, p, scale).max(), default=None)
         if end not in joined and met and _gap(end, met, scale).max() < _TOUCHING:
             events.append(("transcritical", met))

@@ -104,7 +104,7 @@ def _compare(
         raise EpisymError(Diagnostic("solve-failed", runs[0].failure or ""))
     for reason, labels in lacking.items():
         notes.append(f"No R0{'' if len(labels) == len(cases) else ' for ' + ', '.join(labels)}: {reason}.")
-    notes += [f"The run for {run.label} failed: {run.failure}" for run in runs if run.failure]
+    notes += [f"No result for {run.label}: {run.failure}." for run in runs if run.failure]
     if any(run.interventions for run in runs):
         notes.append("R0 is at the values before any intervention.")
     if ratio and all(np.isnan(run.curves[ratio]).all() for run in runs):

@@ -156,6 +156,10 @@ def test_flows_command_writes_the_flow_form_and_spares_its_input(tmp_path, bundl
     assert_same_model(build(read_spec(out)), bundled("malaria_typhoid").system)
     assert subprocess.run([*command, spec], capture_output=True).returncode == 2
     assert spec.read_text(encoding="utf-8") == text
+    assert subprocess.run([*command, out], capture_output=True).returncode == 0
+    out.write_text("title: mine")
+    assert subprocess.run([*command, out], capture_output=True).returncode == 2
+    assert out.read_text() == "title: mine"
 
 
 def test_the_flow_form_keeps_the_claims_of_an_entry_together(from_equations):

@@ -37,7 +37,7 @@ def read(path):
         ("simulate --baseline half --scenario double --format pdf", "simulate-summary", "pdf", "R0", 1.5),
         ("sweep beta --points 8 --log beta --format svg", "sweep-beta-values", "svg", "R0", 2),
         ("sweep gamma=0.2:0.4 --bifurcation --points 3", "bifurcation-gamma-events", "png", "gamma", 0.3),
-        ("sweep beta gamma --levels 4 --points 9", "levels-R0-beta-gamma-grid", "png", "R0", 4),
+        ("sweep β gamma --levels 4 --points 9", "levels-R0-beta-gamma-grid", "png", "R0", 4),
         ("sweep --percent 10", "local-R0-indices", "png", "R0_plus", 3.3),
         ("sensitivity beta --samples 9", "prcc-R0-indices", "png", "prcc", 1),
         ("sensitivity --method sobol --samples 20", "sobol-R0-indices", "png", "samples", 32),

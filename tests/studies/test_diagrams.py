@@ -72,3 +72,19 @@ def test_level_sets_are_exact_and_say_where_there_is_no_r0(tiny):
         assert len(beta) > 8 and beta / (1 - r) == approx(level, rel=1e-9)
     assert np.isnan(result.grid).all(axis=1).tolist() == (result.y > 1).tolist()
     assert "M-matrix" in result.notes[0] and "never 1e+09" in result.notes[1]
+
+
+def test_an_immune_response_takes_over_at_a_transcritical_point(tiny):
+    model = tiny(
+        "S: 100, I: 1, Z: 1",
+        "A: 10, d: 0.1, beta: 0.01, a: 0.5, c: 0.1, b: 1",
+        "to: S, rate: A",
+        "from: S, per_capita: d",
+        "from: S, to: I, rate: beta*S*I",
+        "from: I, per_capita: a + Z",
+        "to: Z, rate: c*I*Z",
+        "from: Z, per_capita: b",
+    )
+    events = bifurcation_diagram(model, "beta", "0.007:0.02", points=5).events
+    # Z invades where I = A/a - d/beta reaches b/c.
+    assert [(e.kind, e.value) for e in events] == [("transcritical", pytest.approx(0.01, rel=1e-4))]
