@@ -1,6 +1,7 @@
 """A derivation as LaTeX: the whole document, or sections that stand alone."""
 
 import traceback
+from collections import UserDict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -33,6 +34,15 @@ from episym.results.base import Condition, Named, Quantity
 from episym.results.equilibria import Branch
 
 _EM = 3.515  # millimetres, at 10 pt
+
+
+class _Read(UserDict):
+    """Stands in for the sections, and marks each that is asked for."""
+
+    def __getitem__(self, name: str) -> Tex:
+        super().__getitem__(name)
+        self.data[name] = True
+        return Tex("%")
 
 
 class Document:
@@ -82,7 +92,7 @@ class Document:
     def cite(self, key: str, named: bool = True) -> Tex:
         self.cited.add(key)
         source = REFERENCES[key]
-        if self._own:  # it must compile without the bibliography
+        if self._own or "references" not in self.chosen:  # it must compile without the bibliography
             return Tex(f"{source.short} ({source.year})" if named else f"({source.short}, {source.year})")
         return Tex(f"{source.short}~" * named + rf"\cite{{{key}}}")
 
@@ -219,7 +229,19 @@ class Document:
             "stability" in self.chosen and not any(s.factors for s in model.stability)
         )
 
+    def _printed_sections(self, template: Path) -> list[str]:
+        """Those that a user's template prints. The others must define nothing, and be cited by nothing."""
+        trial, read = Document(self.model, self.chosen, self.width, template), _Read(dict.fromkeys(SECTIONS))
+        trial._render(template.name, trial.context() | {"sections": read, "outline": OUTLINE})
+        return [name for name in self.chosen if read.data[name]]
+
+    def _forget(self) -> None:
+        """What is printed out of turn defines its own names, all but the reproduction numbers."""
+        self.scope.defined = {entry for entry in self.scope.defined if entry.role == "reproduction"}
+
     def whole(self) -> str:
+        every = self.chosen
+        self.chosen = self._printed_sections(self.template) if self.template else every
         context = self.context()
         sections = dict.fromkeys(SECTIONS, Tex(""))
         if "r0" in self.chosen:
@@ -231,13 +253,16 @@ class Document:
         # The findings come first, but refer to the rest.
         for name in sorted(chosen, key=lambda name: (name == "references", name == "findings")):
             if name == "findings":
-                self.scope.defined = {entry for entry in self.scope.defined if entry.role == "reproduction"}
+                self._forget()
             sections[name] = self._render(f"{name}.tex.j2", context)
         outline = [
             (heading, shown) for heading, names in OUTLINE if (shown := [n for n in names if sections[n]])
         ]
+        self._forget()
         name = self.template.name if self.template else "report.tex.j2"
-        return self._render(name, context | {"sections": sections, "outline": outline}) + "\n"
+        tex = self._render(name, context | {"sections": sections, "outline": outline})
+        self.chosen = every
+        return tex + "\n"
 
     def fragments(self) -> dict[str, str]:
         """Each defines its own names again, and refers to no other."""

@@ -189,7 +189,7 @@ class Scope:
                     self.rank[symbol] = self.rank[named.of]
             elif name.endswith("_star") and name not in self.declared:
                 entry = self.at_equilibrium(Symbol(name.removesuffix("_star")))
-            elif name.endswith("_inv") and name.removesuffix("_inv") in self._entries:
+            elif name.endswith("_inv") and named.role == "reproduction" and self._label:
                 entry = self.invasion(name.removesuffix("_inv"))
             elif name in self._entries:
                 entry = self._entries[name]

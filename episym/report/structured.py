@@ -11,7 +11,7 @@ from episym.notation.latex import SumOver
 from episym.notation.symbols import declared_latex, symbol_latex
 from episym.report.diagram.graph import Sketch
 from episym.report.maths import Typesetter
-from episym.report.text import Tex
+from episym.report.text import Tex, escape
 from episym.spec import print_expression, tree
 from episym.spec.records import Declared
 
@@ -147,12 +147,15 @@ class Summary(Converter):
             for end, sign in ((flow.source, -1), (flow.target, 1)):
                 if end:
                     odes[end] += sign * flow.rate
-        return odes if ends else {}
+        return odes if ends and self._members[general[0]][1] else {}
 
     @property
     def indices(self) -> list[Tex]:
-        """Those of the indexed equations."""
-        return [Tex(f"${symbol_latex(i)}$") for i in self._members[next(iter(self.indexed))][1]]
+        """Those of the indexed equations, each after the name of its stratum if there are several."""
+        family, indices = self._members[next(iter(self.indexed))]
+        strata = self.written.families.get(family, ())
+        words = [name.replace("_", " ") for name in strata] if len(strata) > 1 else ["group"]
+        return [Tex(f"{escape(word)}~${symbol_latex(i)}$") for word, i in zip(words, indices)]
 
     def sketch(self) -> Sketch:
         boxes = {family: self._general(family) for family in self._order}

@@ -242,3 +242,11 @@ def test_equations_are_indexed_only_where_all_groups_share_them(source, bundled)
         bundled("age_seir"), "equations"
     )
     assert source(bundled("two_patches"), "equations").count(r"{\mathrm{d}t}") == 6  # people move
+
+
+def test_what_is_left_out_defines_nothing_and_is_not_cited(source, tmp_path):
+    model, template = episym.loads(SIR), tmp_path / "own.j2"
+    template.write_text('<< formula(R0, "=", model.r0) >> << sections.sensitivity >>')
+    tex = report(model, tmp_path, template=template, pdf=False).tex.read_text()
+    assert tex.index(r"k_{1} = \gamma + \mu") < tex.index("Chitnis, Hyman and Cushing (2008)")
+    assert r"\cite" not in tex + report(model, tmp_path, without="references", pdf=False).tex.read_text()
