@@ -26,17 +26,18 @@ def laws_and_counters(numeric: Numeric, names: Names) -> Structure:
     used = frozenset().union(*(system.uses(flow.rate) for flow in system.flows))
     sources, fed = {f.source for f in system.flows}, {f.target for f in system.flows if f.source}
     filled = {f.target for f in system.flows}
-    sinks = [x for x in system.states if x in filled and x not in used and x not in sources]
-    sinks = [x for x in sinks if x not in system.infected and not any(x in s for s in system.simplices)]
-    # A sink that people really move into can belong to a closed population, as R does in SIR.
-    tallies = {x for x in sinks if x not in fed}.union(*system.simplices)
+    # Nothing reads them, and they only fill, or only supply as an imported model's "source" does.
+    ends = [x for x in system.states if x not in used and (x in filled) != (x in sources)]
+    ends = [x for x in ends if x not in system.infected and not any(x in s for s in system.simplices)]
+    # One that people really move into can belong to a closed population, as R does in SIR.
+    tallies = {x for x in ends if x not in fed}.union(*system.simplices)
     laws = list(map(simplex, system.simplices))
     found = conserved(numeric, [x for x in system.states if x not in tallies], system.flows, system.inline)
     symbols = _symbols(system, names, [tuple(weights) for weights in found], "N_0")
     for weights, symbol in zip(found, symbols):
         laws.append(with_total(names, weights, weights, symbol.name, f"{symbol.name}_0"))
     held = {x for law in laws for x in law.weights}
-    return Structure(laws=tuple(laws), counters=tuple(x for x in sinks if x not in held))
+    return Structure(laws=tuple(laws), counters=tuple(x for x in ends if x not in held))
 
 
 def groups_of(system: System, core: Structure) -> list[tuple[Symbol, ...]]:

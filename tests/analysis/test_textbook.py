@@ -28,6 +28,8 @@ MODELS = {
     "all deaths counted": (
         "S=99 I=1 D=0", "I", "L=2 b=0.01 m=0.1 d=0.2", ">S: L; S>I: b*S*I; S,I>D@ m; I>D@ d", {},
         "b*L/(m*(m + d))"),
+    "births and deaths through a source and a sink": (
+        "A=0 S=99 I=1 D=0", "I", "L=2 b=0.01 m=0.1", "A>S: L; S>I: b*S*I; S,I>D@ m", {}, "b*L/m/m"),
     "no susceptible equation": (
         "x=0.1 y=0.1", "x y", "a=0.3 b=0.5 c=0.4 M=5 r=0.01 m=0.1",
         ">x: M*a*b*y*(1 - x); x>@ r; >y: a*c*x*(1 - y); y>@ m", {}, "sqrt(M*a*a*b*c/(r*m))"),

@@ -124,7 +124,7 @@ def _find(numeric: Numeric, names: Names, core: Structure, at_values: bool) -> F
         )
     for x in core.counters:
         if odes[x].xreplace(state) != 0:
-            shown[x] = Quantity(reason="a counter that keeps growing; nothing depends on it")
+            shown[x] = Quantity(reason="a counter that never settles; nothing depends on it")
     candidates = tuple(
         {x: Quantity(short=other.get(x, S.Zero)) for x in system.states} for other in others[:8]
     )

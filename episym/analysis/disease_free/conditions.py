@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from sympy import Add, Expr, Mul, S, Symbol
+from sympy import Add, Expr, Mul, Number, S, Symbol
 
 from episym.algebra.budget import TooLarge
 from episym.algebra.calculus import Partials
@@ -87,7 +87,9 @@ def stability(
             conditions += [names.condition(e, ">", 0, "it is stable without disease") for e in needed]
     except NotDerived:
         always = False
-    holds, reason = None, None
+    shown, holds, reason = always and not conditions, None, None
+    always = always and not any(isinstance(c.left.short, Number) for c in conditions)
+    conditions = [c for c in conditions if not isinstance(c.left.short, Number)]  # false for all values
     try:
         x = np.array([names.given(state[s]) for s in live.live])
         verdict = Subsystem(numeric, live, names.given).stability(x)
@@ -101,9 +103,7 @@ def stability(
     except NoValue as error:
         reason = str(error)
     statement = _STABLE.replace(".", " while its totals are fixed.") if live.laws else _STABLE
-    return Assumption(
-        statement, holds, always and not conditions, tuple(conditions), reason, always
-    ), conditions
+    return Assumption(statement, holds, shown, tuple(conditions), reason, always), conditions
 
 
 def _cores(names: Names, exprs: list[Expr]) -> list[Expr]:

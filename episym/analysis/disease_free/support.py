@@ -115,7 +115,8 @@ def _live(system: System, healthy: list[Flow], groups: list[tuple[Symbol, ...]])
     stopped = [f.target for f in healthy if f.rate == 0 and f.target is not None]
     downstream = reachable([*infected, *stopped], _edges(system.flows))
     given = [x for x, value in system.disease_free.items() if value != 0]
-    live = reachable([*onward.get(None, ()), *given], onward)
+    outside = {None, *system.states}.difference(*groups)  # with the counters
+    live = reachable([*(x for source in outside for x in onward.get(source, ())), *given], onward)
     for group in groups:
         free = [x for x in group if x not in live and x not in infected]
         first = [x for x in free if x not in downstream]
