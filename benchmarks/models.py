@@ -10,12 +10,10 @@ def bundled(name: str) -> str:
     return (SPECS / f"{name}.yaml").read_text()
 
 
-def usual_split(name: str) -> str:
-    """A paper's model without its own choice of new infections, which the peers cannot be told."""
-    text = bundled(name)
-    for choice in ("true", "false"):
-        text = text.replace(f", new_infection: {choice}", "")
-    return text
+def peers_split(name: str) -> str:
+    """A paper's model with only contacts as new infections, which is the split that the peers infer."""
+    text = bundled(name).replace(", new_infection: true", "")
+    return text.replace("rate: r*B*(1 - B/K)", "rate: r*B*(1 - B/K), new_infection: false")
 
 
 def staged(latent: int, infectious: int) -> str:
@@ -71,9 +69,9 @@ flows:
 BESIDE_PEERS: dict[str, Callable[[], str]] = {
     "closed SIR": lambda: bundled("sir"),
     "SEIR": lambda: bundled("seir").replace("(1 - p)*", ""),
-    "schistosomiasis": lambda: usual_split("schistosomiasis"),
-    "HIV-mpox": lambda: usual_split("hiv_mpox"),
-    "malaria-typhoid": lambda: usual_split("malaria_typhoid"),
+    "schistosomiasis": lambda: peers_split("schistosomiasis"),
+    "HIV-mpox": lambda: peers_split("hiv_mpox"),
+    "malaria-typhoid": lambda: peers_split("malaria_typhoid"),
     "SEIR, 10 + 10 stages": lambda: staged(10, 10),
     "SEIR, 30 + 30 stages": lambda: staged(30, 30),
     "3 groups, symbolic contacts": lambda: groups(3, "SIR"),

@@ -245,8 +245,10 @@ class _View:
             yield Text(f"  {branch.reason}", "dim")
         else:
             for x in branch.support[:2]:
-                yield self.equation(f"  {x}", Quantity(short=branch.state[x].short))
+                yield self.equation(f"  {x}_star", Quantity(short=branch.state[x].short))
                 shown.append(branch.state[x])
+            written = branch.support[:2]
+            self._shown.update(n for q in shown for n in q.where if n.role == "endemic" and n.of in written)
         yield from self.where(*shown)
         for name, invasion in branch.invasion.items():
             if invasion.value is not None:
