@@ -33,6 +33,6 @@ class Population:
 class Structure:
     populations: tuple[Population, ...] = ()
     laws: tuple[ConservationLaw, ...] = ()  # a basis
-    counters: tuple[Symbol, ...] = ()  # only fill, and feed nothing back; left out of equilibria
+    counters: tuple[Symbol, ...] = ()  # only fill or supply, and no rate reads them; not in equilibria
     non_negative: bool = False  # shown: no compartment can fall below zero
     reason: str | None = None
