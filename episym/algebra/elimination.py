@@ -144,6 +144,9 @@ class Elimination:
             if self._unknowns(rest):
                 yield from self._split(others, [lead, rest], nonzero, steps)
             nonzero = nonzero + risky
+        elif len(lead) > 1 and self._unknowns(lead):
+            # It is positive now, but later substitutions can hide that, and leave it as a false factor.
+            nonzero = [*nonzero, lead]
         if degrees[row][i] > 1:
             high = [e for e in others if e.degrees()[i] >= degrees[row][i]]
             reduced = [self._remainder(e, chosen, i) for e in high]

@@ -133,3 +133,18 @@ def test_existence_is_r0_above_one_when_r0_has_a_square_root(n):
     ).equilibria.branches
     assert stated(branch.exists) == ["R0 > 1"]
     assert branch.exists[0].holds is (2.4 / (0.00024 * n) < 1000)
+
+
+def test_a_cleared_denominator_makes_no_branch():
+    """Solving for S divides by beta I + mu exp(a M), which vanishes only at a negative I.
+
+    By hand, S = 8 exp(M/10), E = 4 I, I = (20 - S)/6 and M = 0.2 S + 0.3 I.
+    """
+    result = model(
+        "E, I",
+        "L: 2, mu: 0.1, beta: 0.1, r: 0.1, g: 0.2, d: 0.1, a: 0.1, u: 0.2, v: 0.05, w: 0.1, tau: 1",
+        "S: L + g*I - beta*exp(-a*M)*S*I - mu*S; E: beta*exp(-a*M)*S*I - (r + mu)*E;"
+        " I: r*E - (g + mu + d)*I; M: u*S + v*E + w*I - tau*M",
+    ).equilibria
+    (branch,), expected = result.branches, brentq(lambda m: m - 1 - 1.2 * math.exp(m / 10), 0, 10)
+    assert branch.state[S].value == pytest.approx(8 * math.exp(expected / 10))

@@ -128,7 +128,7 @@ def _labels(names: Names, members: list[tuple[Symbol, ...]], pair: Matrices) -> 
     for name in chosen.values():
         scope.add(Symbol(name), None)
     return [
-        chosen.get(i) or scope.add(scope.fresh(f"R0_{i + 1}", f"R_{i + 1}"), None).name
+        chosen.get(i) or scope.add(scope.fresh(f"R0_{i + 1}", f"R0_{members[i][0]}"), None).name
         for i in range(len(members))
     ], notes
 
