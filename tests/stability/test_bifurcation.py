@@ -128,3 +128,22 @@ def test_reinfection_sustains_the_disease_below_threshold(bundled, scenario, dir
         assert model.stability[1].stable and model.stability[1].status == "proved"
         (stable,) = (e for e in model.equilibria.points if e.kind == "endemic" and e.stable)
         assert [q.value for q in stable.state.values()] == pytest.approx(end, rel=1e-5)
+
+
+@pytest.mark.parametrize(("h", "direction"), [(0.01, "forward"), (0.5, "backward")])
+def test_a_written_with_an_exit_rate_that_no_fact_uses(h, direction):
+    """The total settles at 80, so by hand a = 2 (c h - beta - m beta 80), with beta = (alpha + c) / 80."""
+    model = episym.loads(f"""
+compartments: {{S: 10, I: 1}}
+infected: [I]
+parameters: {{r: 0.5, K: 100, alpha: 0.1, beta: 0.01, c: 0.3, h: {h}, m: 0.05}}
+definitions: {{N: S + I, force: beta*exp(-m*I)*I}}
+flows:
+  - {{to: S, rate: r*N*(1 - N/K)}}
+  - {{from: S, to: I, per_capita: force}}
+  - {{from: I, to: S, rate: c*I/(1 + h*I)}}
+  - {{from: [S, I], per_capita: alpha}}
+""")
+    (found,) = model.bifurcations
+    assert found.direction == direction
+    assert found.a.value == pytest.approx(2 * (0.3 * h - 0.005 - 0.05 * 0.4))

@@ -75,12 +75,17 @@ class Centre:
         for guess in guesses:
             if low <= guess <= high and abs(self.growth(guess)) < 1e-14:
                 return guess
-        here = self.growth(start)
+
+        def growth(logarithm: float) -> float:  # the bracket is judged as the solver sees it, rounding too
+            return self.growth(np.exp(logarithm))
+
+        here = growth(np.log(start))
         for factor in (2.0, 30.0, 1e4, 1e10, 1e30):
-            for end in (min(start * factor, high), max(start / factor, low))[:: -1 if here > 0 else 1]:
-                if here * (there := self.growth(end)) <= 0 and abs(there) > 1e-13:
-                    root = brentq(lambda x: self.growth(np.exp(x)), np.log(start), np.log(end), xtol=1e-15)
-                    return float(np.exp(root))
+            for end in np.log([min(start * factor, high), max(start / factor, low)])[
+                :: -1 if here > 0 else 1
+            ]:
+                if here * (there := growth(end)) <= 0 and abs(there) > 1e-13:
+                    return float(np.exp(brentq(growth, np.log(start), end, xtol=1e-15)))
         raise NoValue(f"no admissible value of {self.choice.parameter} brings it to 1")
 
     def numbers(self, critical: float) -> Numbers:

@@ -15,6 +15,7 @@ from episym.algebra.squares import Decomposition, decompose
 from episym.analysis.names import Names
 from episym.analysis.stability.facts import Fact
 from episym.errors import NotDerived
+from episym.results.base import written_out
 
 _FUEL = 1_500_000  # terms, for all the proofs at one equilibrium
 _MAX_TERMS = 12_000
@@ -127,7 +128,11 @@ class Prover:
         return self._lowered[expr]
 
     def of(self, expr: Expr) -> Ratio:
-        return self.field.of(self.lower(expr))
+        try:
+            return self.field.of(self.lower(expr))
+        except KeyError:  # it was shortened with a name that none of the facts uses
+            absent = [named for named in self.names.where(expr) if named.symbol not in self.field.index]
+            return self.field.of(self.lower(written_out(expr, absent)))
 
     @contextmanager
     def limited(self, terms: int) -> Iterator[None]:
