@@ -9,8 +9,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from episym.cli.options import DEFAULT_OUT, AtTime, Json, Out, Scenario, Settings, SpecFiles, open_model
-from episym.errors import Diagnostic, EpisymError, Location, SpecError, did_you_mean
+from episym.cli.options import (
+    DEFAULT_OUT,
+    AtTime,
+    Json,
+    Out,
+    Scenario,
+    Settings,
+    SpecFiles,
+    open_model,
+    reserve_name,
+)
+from episym.errors import Diagnostic, EpisymError, SpecError, did_you_mean
 from episym.files import write_file
 
 if TYPE_CHECKING:
@@ -46,16 +56,12 @@ def command(
     hosts: Hosts = None,
 ) -> None:
     """Derive everything: print a summary, and write the Python module and the LaTeX report."""
-    written: dict[str, Path] = {}
+    owners: dict[str, Path] = {}
     failed = False
     for path in specs:
         try:
             model = open_model(path, scenario, settings, at_time)
-            if (other := written.setdefault(model.name.casefold(), path)).resolve() != path.resolve():
-                message = f"its name, '{model.name}', is also that of {other}, whose outputs it would replace"
-                raise SpecError(
-                    Diagnostic("same-name", message, "give it another 'name'", Location(str(path)))
-                )
+            reserve_name(owners, model, path)
             _derive(model, out, as_json, thresholds or [], hosts or [])
         except EpisymError as error:  # the other specs still come out
             print(error, file=sys.stderr)

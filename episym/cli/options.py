@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from episym.errors import Diagnostic, SpecError
+from episym.errors import Diagnostic, Location, SpecError
 from episym.spec import override, read_spec
 
 if TYPE_CHECKING:
@@ -49,3 +49,10 @@ def open_model(
     for diagnostic in model.system.diagnostics:
         print(diagnostic, file=sys.stderr)
     return model
+
+
+def reserve_name(owners: dict[str, Path], model: Model, path: Path) -> None:
+    """Refuse a spec whose outputs would replace those of an earlier one in the same command."""
+    if (other := owners.setdefault(model.name.casefold(), path)).resolve() != path.resolve():
+        message = f"its name, '{model.name}', is also that of {other}, whose outputs it would replace"
+        raise SpecError(Diagnostic("same-name", message, "give it another 'name'", Location(str(path))))

@@ -6,8 +6,17 @@ from typing import Annotated
 
 import typer
 
-from episym.cli.options import DEFAULT_OUT, AtTime, Out, Scenario, Settings, SpecFiles, open_model
-from episym.errors import Diagnostic, EpisymError, Location, SpecError
+from episym.cli.options import (
+    DEFAULT_OUT,
+    AtTime,
+    Out,
+    Scenario,
+    Settings,
+    SpecFiles,
+    open_model,
+    reserve_name,
+)
+from episym.errors import EpisymError
 from episym.report import SECTIONS, WIDTH, check_options, report
 from episym.report.sections import choose
 
@@ -53,11 +62,7 @@ def command(
         try:
             model = open_model(path, scenario, settings, at_time)
             folder = out / "reports" / model.system.name
-            if (other := owners.setdefault(folder.name.casefold(), path)).resolve() != path.resolve():
-                message = f"its report would replace that of {other}, which has the same name"
-                raise SpecError(
-                    Diagnostic("same-name", message, "give it another 'name'", Location(str(path)))
-                )
+            reserve_name(owners, model, path)
             files = report(
                 model, folder, sections=sections, without=without, template=template, width=width, pdf=pdf
             )

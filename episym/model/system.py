@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -21,6 +21,16 @@ class Flow:
     overridden: bool = False  # the spec chose against the default split
     description: str = ""
     location: Location | None = None
+
+
+def right_hand_sides(states: Iterable[Symbol], flows: Iterable[Flow]) -> dict[Symbol, Expr]:
+    terms: dict[Symbol, list[Expr]] = {x: [] for x in states}
+    for flow in flows:
+        if flow.source is not None:
+            terms[flow.source].append(-flow.rate)
+        if flow.target is not None:
+            terms[flow.target].append(flow.rate)
+    return {x: Add(*parts) for x, parts in terms.items()}
 
 
 @dataclass(frozen=True)
@@ -55,13 +65,7 @@ class System:
     @cached_property
     def odes(self) -> Mapping[Symbol, Expr]:
         """The right-hand sides, using the definitions."""
-        terms: dict[Symbol, list[Expr]] = {x: [] for x in self.states}
-        for flow in self.flows:
-            if flow.source is not None:
-                terms[flow.source].append(-flow.rate)
-            if flow.target is not None:
-                terms[flow.target].append(flow.rate)
-        return {x: Add(*parts) for x, parts in terms.items()}
+        return right_hand_sides(self.states, self.flows)
 
     @cached_property
     def declared(self) -> Mapping[str, Declared]:

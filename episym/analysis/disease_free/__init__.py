@@ -17,6 +17,7 @@ from episym.analysis.disease_free.support import Support, support, susceptible
 from episym.analysis.names import Names
 from episym.errors import Diagnostic, NotDerived
 from episym.model.numeric import Numeric
+from episym.model.system import right_hand_sides
 from episym.notation.text import listed, to_text
 from episym.results.base import Quantity
 from episym.results.structure import Structure
@@ -90,11 +91,7 @@ def emptied(found: Found) -> bool:
 def _find(numeric: Numeric, names: Names, core: Structure, at_values: bool) -> Found:
     system = numeric.system
     live = support(numeric, names, core, at_values)
-    terms: dict[Symbol | None, list[Expr]] = {x: [] for x in (*system.states, None)}
-    for flow in live.flows:
-        terms[flow.source].append(-flow.rate)
-        terms[flow.target].append(flow.rate)
-    odes = {x: Add(*terms[x]) for x in system.states}
+    odes = right_hand_sides(system.states, live.flows)
     equations = {x: odes[x] for x in live.live}
     for x, law in zip(pivots(live), live.laws):
         equations[x] = Add(*(w * y for y, w in law.weights.items())) - law.total

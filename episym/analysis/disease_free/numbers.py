@@ -53,8 +53,10 @@ class Subsystem:
         return bool(np.all(abs(stoichiometry @ rates) <= 1e-9 * scale))
 
     def jacobian(self, x: NDArray) -> NDArray:
-        slopes = self.numeric.rate_derivatives(self._whole(x), self.p, self.support.live)
-        return self.numeric.stoichiometry[self.rows] @ slopes
+        return self.numeric.stoichiometry[self.rows] @ self._slopes(x)
+
+    def _slopes(self, x: NDArray) -> NDArray:
+        return self.numeric.rate_derivatives(self._whole(x), self.p, self.support.live)
 
     def constrained(self, x: NDArray) -> NDArray:
         """The Jacobian of the equations that fix the state, with the laws in place of their pivots."""
@@ -64,14 +66,15 @@ class Subsystem:
 
     def stability(self, x: NDArray) -> int | None:
         """-1 for stable, 1 for unstable, 0 for neutral; None where the Jacobian is undefined."""
-        full = self.jacobian(x)
+        slopes = self._slopes(x)
+        full = self.numeric.stoichiometry[self.rows] @ slopes
         matrix = full[np.ix_(self.free, self.free)]
         if self.bound:
             follows = np.linalg.solve(self.weights[:, self.bound], self.weights[:, self.free])
             matrix = matrix - full[np.ix_(self.free, self.bound)] @ follows
         if not np.isfinite(matrix).all():
             return None
-        noise = 1e-13 * abs(self.numeric.rate_derivatives(self._whole(x), self.p, self.support.live)).sum(0)
+        noise = 1e-13 * abs(slopes).sum(0)
         worst = -1
         for block in blocks(range(len(matrix)), zip(*np.nonzero(matrix))):
             growth = np.linalg.eigvals(matrix[np.ix_(block, block)]).real.max()
