@@ -133,7 +133,7 @@ class System:
             parameter = declared.get(symbol.name)
             if parameter is None or (not parameter.min and parameter.max is None):
                 continue
-            low = Rational(max(parameter.min or 0, 0))
+            low = Rational(parameter.min or 0)
             high = None if parameter.max is None else Rational(parameter.max)
             bounds[symbol] = low, high
         return bounds
