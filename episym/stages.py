@@ -26,9 +26,10 @@ if TYPE_CHECKING:
     from episym.results.claims import Verdict
     from episym.results.disease_free import DiseaseFree
     from episym.results.equilibria import Equilibria
+    from episym.results.reproduction import R0
     from episym.results.stability import Stability
     from episym.results.structure import Structure
-    from episym.results.threshold import R0, Threshold
+    from episym.results.threshold import Threshold
     from episym.studies.overview import Simulations
 
 T = TypeVar("T")

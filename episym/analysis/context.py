@@ -12,8 +12,8 @@ from episym.analysis.structure import Conservation
 from episym.model.numeric import Numeric
 from episym.model.system import System
 from episym.results.disease_free import DiseaseFree
+from episym.results.reproduction import R0
 from episym.results.structure import Structure
-from episym.results.threshold import R0
 
 
 @dataclass(frozen=True)

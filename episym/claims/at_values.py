@@ -19,7 +19,7 @@ from episym.results.claims import (
     Verdict,
 )
 from episym.results.equilibria import Equilibrium
-from episym.results.threshold import R0
+from episym.results.reproduction import R0
 from episym.spec.records import Claim
 from episym.wording.claims import NotJudged
 from episym.wording.reasons import NotDerived

@@ -15,7 +15,7 @@ from episym.model.expressions import Converter
 from episym.model.proportions import proportion_names
 from episym.results.base import Condition, Quantity
 from episym.results.equilibria import Branch, Equilibria, Equilibrium
-from episym.results.threshold import R0, Component
+from episym.results.reproduction import R0, Component
 from episym.spec.records import Claim
 from episym.spec.tree import Name, Node
 from episym.wording.claims import NotJudged

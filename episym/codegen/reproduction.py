@@ -15,8 +15,8 @@ from episym.codegen.next_generation import has_new_infections
 from episym.derivation import Derivation
 from episym.model.system import System
 from episym.results.base import Condition, Named, Quantity
+from episym.results.reproduction import R0, Component
 from episym.results.structure import ConservationLaw
-from episym.results.threshold import R0, Component
 from episym.wording.codegen import NoGeneratedR0
 from episym.wording.reasons import NotDerived, Reason
 

@@ -20,8 +20,8 @@ from episym.results.base import Quantity
 from episym.results.bifurcation import Bifurcation
 from episym.results.claims import Verdict
 from episym.results.equilibria import Equilibria, Equilibrium
+from episym.results.reproduction import R0, Component
 from episym.results.stability import Stability
-from episym.results.threshold import R0, Component
 from episym.wording.inline import Inline, Math, Number, Reproduction, Row, Signed, Term, Text
 from episym.wording.messages import by_number
 from episym.wording.plain import spelled

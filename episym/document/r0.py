@@ -10,7 +10,7 @@ from episym.document.phrases import approximately, because, conditions, equals, 
 from episym.document.r0_routes import mean_number_caveat, route_parts, route_sentences, route_table
 from episym.document.records import blocks
 from episym.document.tree import Block, Equation, Matrices, Paragraph, Section, Sentence, Style, Topic, View
-from episym.results.threshold import R0, Assumption, Component
+from episym.results.reproduction import R0, Assumption, Component
 from episym.wording.inline import (
     Cite,
     F,

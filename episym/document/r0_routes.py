@@ -7,7 +7,7 @@ from sympy import Symbol
 from episym.document.phrases import TIE, the_table
 from episym.document.tree import Sentence, Table
 from episym.results.base import Named
-from episym.results.threshold import R0, Component, Route
+from episym.results.reproduction import R0, Component, Route
 from episym.wording.inline import Inline, Number, Reproduction, Text
 from episym.wording.plain import spelled
 

@@ -12,7 +12,7 @@ from episym.document.phrases import because, the_figure, the_table
 from episym.document.tree import Equation, Figure, Paragraph, Section, Sentence, Table, UserText
 from episym.model.system import System
 from episym.results.base import Quantity
-from episym.results.threshold import R0, Component
+from episym.results.reproduction import R0, Component
 from episym.wording.inline import Cite, Inline, Letter, Notation, Reproduction, Row, Signed, Term, Text
 
 _MOST_CYCLES = 5

@@ -17,7 +17,8 @@ from episym.document.thresholds_summary import overview
 from episym.document.tree import Block, Equation, Paragraph, Section, Sentence, Style, Table, View
 from episym.model.system import System
 from episym.results.base import Quantity
-from episym.results.threshold import R0, Component, Crosses, CrossingUnknown, NeverCrosses, Threshold
+from episym.results.reproduction import R0, Component
+from episym.results.threshold import Crosses, CrossingUnknown, NeverCrosses, Threshold
 from episym.wording.inline import (
     Cite,
     Inline,

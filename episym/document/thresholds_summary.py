@@ -7,7 +7,8 @@ from sympy import Symbol
 from episym.derivation import Derivation
 from episym.document.tree import Sentence, Style, Styled, Table, View
 from episym.results.base import Quantity
-from episym.results.threshold import R0, Component, Crosses, NeverCrosses, Threshold
+from episym.results.reproduction import R0, Component
+from episym.results.threshold import Crosses, NeverCrosses, Threshold
 from episym.wording.inline import Inline, Math, Number, Reproduction, Signed, Text
 
 _MOST_ROWS = 16

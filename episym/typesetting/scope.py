@@ -23,7 +23,7 @@ from episym.notation.symbols import (
     symbol_latex,
 )
 from episym.results.base import Named
-from episym.results.threshold import R0
+from episym.results.reproduction import R0
 from episym.spec.records import Declared
 from episym.wording.equilibria import BranchMeaning
 from episym.wording.messages import Message

@@ -20,9 +20,10 @@ from episym.results.base import Condition, Matrix, Named, Polynomial, Proof, Qua
 from episym.results.bifurcation import Bifurcation
 from episym.results.claims import Verdict
 from episym.results.equilibria import Branch, Equilibria, Equilibrium, Root
+from episym.results.reproduction import R0, Assumption, Component
 from episym.results.stability import Factor, Stability
 from episym.results.structure import ConservationLaw, Population, Structure
-from episym.results.threshold import R0, Assumption, Component, Threshold
+from episym.results.threshold import Threshold
 from episym.stages import STAGES
 from episym.wording.reasons import Missing, Reason
 

@@ -7,7 +7,7 @@ import pytest
 import sympy
 
 import episym
-from episym.results.threshold import AssumptionKind
+from episym.results.reproduction import AssumptionKind
 from episym.wording.reproduction import AssumptionFails
 
 SPECS = Path(__file__).parents[2] / "specs"

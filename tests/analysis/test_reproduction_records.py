@@ -5,7 +5,8 @@ import math
 import pytest
 from sympy import Symbol, symbols
 
-from episym.results.threshold import AssumptionKind, Crosses, CrossingUnknown, NeverCrosses, ParameterRange
+from episym.results.reproduction import AssumptionKind
+from episym.results.threshold import Crosses, CrossingUnknown, NeverCrosses, ParameterRange
 from episym.wording.reasons import Code
 from episym.wording.reproduction import R0Note, SplitChange, SplitNote
 from episym.wording.thresholds import NoThreshold

@@ -44,7 +44,7 @@ from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
 from episym.analysis.linearisation.jacobian import LinearisedEquilibrium, linearise
 from episym.model.system import System
 from episym.results.bifurcation import Bifurcation
-from episym.results.threshold import Component
+from episym.results.reproduction import Component
 from episym.wording.bifurcation import BifurcationNote, NoBifurcation, NoCoefficientFormula
 from episym.wording.reasons import NotDerived
 

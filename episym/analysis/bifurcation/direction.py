@@ -13,7 +13,7 @@ from episym.analysis.bifurcation.parameter import VariedParameter
 from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
 from episym.results.base import Quantity
 from episym.results.bifurcation import Bifurcation
-from episym.results.threshold import Component
+from episym.results.reproduction import Component
 from episym.wording.algebra import Undefined
 from episym.wording.bifurcation import (
     BifurcationNote,

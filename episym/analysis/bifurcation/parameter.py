@@ -11,7 +11,7 @@ from sympy import Add, Expr, Mul, Pow, Symbol
 from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
 from episym.analysis.names import Names
 from episym.model.system import System
-from episym.results.threshold import Component
+from episym.results.reproduction import Component
 
 _TRANSMISSION = re.compile("transmi|contact|infecti")  # in the user's description of a parameter
 

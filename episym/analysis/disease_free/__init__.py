@@ -31,7 +31,7 @@ from episym.model.numeric import Numeric
 from episym.model.system import System
 from episym.results.base import Condition, Quantity
 from episym.results.disease_free import DiseaseFree
-from episym.results.threshold import Assumption
+from episym.results.reproduction import Assumption
 from episym.wording.disease_free import (
     DiseaseFreeEnsures,
     DiseaseFreeHint,

@@ -23,8 +23,8 @@ from episym.analysis.disease_free.support import Support
 from episym.analysis.names import Names
 from episym.model.numeric import Numeric
 from episym.results.base import Condition
+from episym.results.reproduction import Assumption, AssumptionKind
 from episym.results.structure import ConservationLaw
-from episym.results.threshold import Assumption, AssumptionKind
 from episym.wording.disease_free import DiseaseFreeEnsures, NotStable, StableWithoutDisease
 from episym.wording.reasons import NotDerived, Reason
 

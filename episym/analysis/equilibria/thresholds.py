@@ -17,7 +17,7 @@ from episym.algebra.sign_products import ComparedWithOne
 from episym.algebra.signs import sign
 from episym.analysis.names import Names
 from episym.results.base import Matrix
-from episym.results.threshold import Component
+from episym.results.reproduction import Component
 from episym.wording.equilibria import BranchMeaning
 from episym.wording.inline import Reproduction
 

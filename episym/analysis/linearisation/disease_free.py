@@ -15,8 +15,8 @@ from episym.analysis.linearisation.hypotheses import adopt_names, below_one, bot
 from episym.analysis.names import Names
 from episym.proving.facts import Fact
 from episym.results.base import Condition
+from episym.results.reproduction import Component
 from episym.results.stability import DISEASE_FREE
-from episym.results.threshold import Component
 from episym.wording.reasons import NotDerived
 from episym.wording.stability import NoStability, StabilityMeaning
 

@@ -35,7 +35,7 @@ from episym.analysis.reproduction.sensitivity import CycleIndices, index_of_larg
 from episym.model.system import System
 from episym.results.base import Matrix, Quantity
 from episym.results.disease_free import DiseaseFree
-from episym.results.threshold import R0, Component
+from episym.results.reproduction import R0, Component
 from episym.wording import inline
 from episym.wording.messages import Message
 from episym.wording.reasons import Missing, NotDerived, Reason

@@ -23,7 +23,7 @@ from episym.analysis.names import Names
 from episym.analysis.reproduction.matrices import Entries, InfectionMatrices, evaluated
 from episym.analysis.reproduction.oracle import is_m_matrix, is_non_negative
 from episym.results.base import Condition
-from episym.results.threshold import Assumption, AssumptionKind
+from episym.results.reproduction import Assumption, AssumptionKind
 from episym.wording.inline import Listed
 from episym.wording.messages import Message
 from episym.wording.reasons import NotDerived, Reason

@@ -31,7 +31,7 @@ from episym.analysis.reproduction.oracle import (
 )
 from episym.analysis.reproduction.routes import Routes
 from episym.results.base import Matrix, Polynomial, Quantity
-from episym.results.threshold import Component, Route
+from episym.results.reproduction import Component, Route
 from episym.wording.messages import Message
 from episym.wording.reasons import Missing, NotDerived, Reason
 from episym.wording.reproduction import CheckOf, MatrixEntry, NoCycleNumber, R0Part

@@ -25,7 +25,7 @@ from episym.analysis.disease_free.support import described
 from episym.analysis.names import Names
 from episym.model.system import System
 from episym.results.base import Condition
-from episym.results.threshold import FlowSplit
+from episym.results.reproduction import FlowSplit
 from episym.wording.inline import Listed
 from episym.wording.meanings import Meaning
 from episym.wording.reasons import NotDerived

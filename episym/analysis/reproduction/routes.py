@@ -21,7 +21,7 @@ from episym.algebra.shapes import gathered, shortest
 from episym.analysis.names import Names
 from episym.analysis.polish import polished
 from episym.analysis.reproduction.matrices import Entries, InfectionMatrices
-from episym.results.threshold import Route
+from episym.results.reproduction import Route
 from episym.wording.reasons import NotDerived
 from episym.wording.reproduction import NoCycleNumber, R0Part
 

@@ -25,7 +25,7 @@ from episym.analysis.reproduction.index_formulas import IndexFormulas
 from episym.analysis.reproduction.matrices import InfectionMatrices
 from episym.analysis.reproduction.oracle import Oracle, reproduction_number
 from episym.results.base import Quantity
-from episym.results.threshold import Component
+from episym.results.reproduction import Component
 from episym.wording.algebra import Undefined
 from episym.wording.inline import Reproduction
 from episym.wording.reasons import Missing, NotDerived, Reason
