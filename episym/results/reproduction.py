@@ -123,6 +123,12 @@ class R0(Quantity):
     K: Matrix | None = None  # F V^-1; None when it is too large to write
     flow_split: FlowSplit = FlowSplit()
     assumptions: tuple[Assumption, ...] = ()  # one of each kind, in that order; none if there is no F
+    # All that the formula needs of the parameters: the branch of each rate that was linearised, and the
+    # conditions of the disease-free state and of the assumptions. An equality is two inequalities.
+    conditions: tuple[Condition, ...] = ()
+    # Set if a rate jumps at the disease-free state, or has no derivative there. Nothing then follows from
+    # R0 or from the Jacobian at that state, even where R0 has a formula.
+    no_linearisation: Reason | None = None
     notes: tuple[Message, ...] = ()
     sensitivity: Mapping[str, Quantity] = field(default_factory=dict)  # every parameter; lazy
 

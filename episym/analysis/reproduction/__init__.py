@@ -100,6 +100,9 @@ def reproduction(disease_free: DiseaseFree, free_state: DiseaseFreeWork | None) 
     largest = _largest(components, names)
     if failure := instability or on_the_rest.failure:
         largest = replace(largest, value=None, reason=Missing.ASSUMPTION_FAILS(cause=failure))
+    on_F = combined([block.on_F for block in on_blocks])
+    on_V = combined([block.on_V for block in on_blocks])
+    conditions = (*matrices.conditions, *disease_free.conditions, *on_F.conditions, *on_V.conditions)
     r0 = R0(
         **largest.parts(),
         name=name_of_r0(cycle_names, names),
@@ -108,11 +111,8 @@ def reproduction(disease_free: DiseaseFree, free_state: DiseaseFreeWork | None) 
         V=names.matrix(infected, infected, matrices.V),
         K=K,
         flow_split=flow_split(system),
-        assumptions=(
-            combined([block.on_F for block in on_blocks]),
-            combined([block.on_V for block in on_blocks]),
-            free_state.stable,
-        ),
+        assumptions=(on_F, on_V, free_state.stable),
+        conditions=tuple(dict.fromkeys(conditions)),
         notes=(*notes, *_notes(system, components, never_left)),
         sensitivity=_lazy_indices(system, partial(index_of_largest, largest, components)),
     )
