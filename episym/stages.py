@@ -53,6 +53,9 @@ class Stage(Generic[T]):
     # Takes the system and the NotDerived, and gives the result with its reason. A stage with none is work
     # that other stages share: reading it raises the NotDerived.
     missing: str | None = None
+    # Takes the result and then the same arguments, and gives it back without the statements that fail a
+    # numeric test. Every stage that says something for all parameter values has one.
+    challenge: str | None = None
     json: Mapping[str, str] = field(default_factory=dict)  # keys, with the model's attributes that fill them
     parts: tuple[Part, ...] = ()
     seconds: float | None = 60  # of algebra; only a backstop, as budgets by size stop it long before
@@ -104,6 +107,7 @@ class Stages:
         analysis="episym.analysis.structure:structure",
         needs=("numeric", "conservation"),
         missing="episym.analysis.structure:missing",
+        challenge="episym.refutation.region:challenged",
         json={"structure": "structure"},
         parts=(Part("region", "Invariant region", "episym.document.region:section"),),
     )
@@ -152,6 +156,7 @@ class Stages:
         analysis="episym.analysis.equilibria:equilibria",
         needs=("context",),
         missing="episym.analysis.equilibria:missing",
+        challenge="episym.refutation.equilibria:challenged",
         json={
             "equilibria": "equilibria.points",
             "equilibria_search": "equilibria",
@@ -164,6 +169,7 @@ class Stages:
         analysis="episym.analysis.stability:stability",
         needs=("context", "equilibria"),
         missing="episym.analysis.stability:missing",
+        challenge="episym.refutation.stability:challenged",
         json={"stability": "stability"},
         parts=(Part("stability", "Local stability", "episym.document.stability:section"),),
     )

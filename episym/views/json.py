@@ -76,7 +76,7 @@ _LAYOUTS: dict[type, _Layout] = {
     ),
     Population: _Layout("name compartments balance bound", getters={"name": attrgetter("symbol")}),
     ConservationLaw: _Layout("weights total"),
-    R0: _Layout("sensitivity components split assumptions notes", "F V K"),
+    R0: _Layout("sensitivity components split assumptions notes", "conditions F V K"),
     Component: _Layout("name compartments sensitivity", "matrix polynomial"),
     Assumption: _Layout("statement holds always", "conditions"),
     Threshold: _Layout("", "component controlled others cycles"),

@@ -1,0 +1,18 @@
+"""Try to refute each general statement in numbers, and withhold the ones that fail.
+
+A proof can be right and its statement false, because a hypothesis was lost on the way. So this package reads
+only the finished records, as a user would. It draws seeded *trials* from everything that the spec allows,
+keeps those that meet a statement's own hypotheses, and asks the numeric model whether the conclusion is
+true there. The given values are always the first trial. A trial at which the numbers are too close to call
+counts for neither side, so a true statement is not withheld; and passing proves nothing.
+
+| module | job |
+|---|---|
+| `trials` | the values to try |
+| `cases` | formulas and conditions at those values, and the one test that every theorem takes |
+| `dynamics` | rest states and their eigenvalues, from the flows alone |
+| `region`, `reproduction`, `thresholds`, `equilibria`, `stability`, `bifurcation` | each has `challenged` |
+
+A row of `stages.py` names its `challenged`, which takes the result and then the stage's own arguments, and
+gives the result back without whatever was refuted.
+"""

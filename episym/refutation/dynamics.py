@@ -1,0 +1,140 @@
+"""Rest states and their eigenvalues in many trials at once, from the flows alone.
+
+States have a row for each compartment, and a column for each trial.
+"""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import null_space
+from sympy import Symbol
+
+from episym.analysis.equilibria.reduced import Law
+from episym.model.numeric import Numeric
+from episym.refutation.cases import Cases, Truth
+from episym.refutation.trials import Trials
+
+_STEP = 1e-60  # of complex-step differentiation
+_AT_REST = 1e-9  # the net change of a compartment, beside all that passes through it
+_MOVING = 1e-4
+_CLEAR = 1e-6  # a real part, beside the largest entry of the Jacobian
+_ITERATIONS = 40
+_LONGEST_STEP = 2.0  # in a logarithm
+
+
+class Dynamics:
+    """The `compartments` that can come to rest, on the totals of the `laws`."""
+
+    def __init__(self, numeric: Numeric, compartments: Sequence[Symbol], laws: Sequence[Law] = ()) -> None:
+        self.numeric = numeric
+        self.rows = self.rows_of(compartments)
+        self.stoichiometry = numeric.stoichiometry.toarray()
+        self.totals = [total for _, total in laws]
+        self.weights = np.zeros((len(laws), len(numeric.index)))
+        for row, (weights, _) in enumerate(laws):
+            self.weights[row, self.rows_of(weights)] = [float(weight) for weight in weights.values()]
+
+    def rows_of(self, compartments: Collection[Symbol]) -> NDArray:
+        return np.array([self.numeric.index[x] for x in compartments], int)
+
+    def jacobians(self, trials: Trials, states: NDArray, columns: NDArray | None = None) -> NDArray:
+        """A matrix for each trial, with a row for every compartment."""
+        columns = self.rows if columns is None else columns
+        stepped = np.repeat(states[:, None, :].astype(complex), len(columns), axis=1)
+        stepped[columns, np.arange(len(columns))] += 1j * _STEP
+        rates = self.numeric.rates(stepped, trials.parameters)
+        slopes = np.where(np.isfinite(rates.real), rates.imag / _STEP, np.nan)
+        return np.tensordot(self.stoichiometry, slopes, 1).transpose(2, 0, 1)
+
+    def at_rest(self, trials: Trials, states: NDArray) -> Truth:
+        """Whether each state is an equilibrium on its totals. The change is judged beside the terms in it."""
+        rates = self.numeric.rates(states, trials.parameters)
+        slopes = np.nan_to_num(self.jacobians(trials, states))
+        # The slopes count too, since a rate such as r N (1 - N/K) hides its two terms.
+        sizes = abs(self.stoichiometry) @ abs(rates) + np.einsum("tij,jt->it", abs(slopes), states[self.rows])
+        changes = np.vstack([(self.stoichiometry @ rates)[self.rows], self._off_totals(trials, states)])
+        sizes = np.vstack([abs(sizes[self.rows]), abs(self.weights) @ abs(states)])
+        return Truth(
+            (abs(changes) <= _AT_REST * sizes).all(axis=0), (abs(changes) > _MOVING * sizes).any(axis=0)
+        )
+
+    def _off_totals(self, trials: Trials, states: NDArray) -> NDArray:
+        cases = Cases(trials)
+        totals = np.array([cases.evaluate(total) for total in self.totals])
+        return self.weights @ states - totals.reshape(len(self.totals), len(trials))
+
+    def settle(self, trials: Trials, starts: NDArray, face: Collection[Symbol]) -> NDArray:
+        """A rest state that is positive on the face and 0 elsewhere, near each start; or else nan.
+
+        This is Newton's method for the changes per head, in the logarithms of the compartments. Dividing by
+        a compartment keeps the solutions away in which it is empty.
+        """
+        inside = self.rows_of(face)
+        states = np.zeros_like(starts)
+        states[inside] = starts[inside]
+        totals = self.weights @ states - self._off_totals(trials, states)
+        converged = np.zeros(len(trials), bool)
+        going = np.flatnonzero((states[inside] > 0).all(axis=0))
+        for _ in range(_ITERATIONS):
+            if len(going) == 0:
+                break
+            steps = self._newton_steps(trials.take(going), states[:, going], inside, totals[:, going])
+            lengths = abs(steps).max(axis=0, initial=0)
+            states[np.ix_(inside, going)] *= np.exp(steps / np.maximum(1, lengths / _LONGEST_STEP))
+            converged[going] = lengths < 1e-8
+            going = going[(lengths >= 1e-8) & (lengths < 1e8)]
+        return np.where(converged & self.at_rest(trials, states).true, states, np.nan)
+
+    def _newton_steps(self, trials: Trials, states: NDArray, inside: NDArray, totals: NDArray) -> NDArray:
+        """By least squares, as the laws make more equations than unknowns. nan where there is no step."""
+        positive = states[inside].T[:, None, :]
+        changes = (self.stoichiometry @ self.numeric.rates(states, trials.parameters))[inside].T
+        slopes = self.jacobians(trials, states, inside)[:, inside] * positive
+        slopes -= changes[:, :, None] * np.eye(len(inside))
+        matrices = np.concatenate([slopes, self.weights[:, inside] * positive], axis=1)
+        residuals = np.concatenate([changes, (self.weights @ states - totals).T], axis=1)
+
+        sizes = abs(matrices).max(axis=2, initial=1e-300)
+        matrices, residuals = matrices / sizes[:, :, None], residuals / sizes
+        is_defined = np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(residuals).all(axis=1)
+        matrices[~is_defined] = 0
+        transposed = matrices.transpose(0, 2, 1)
+        normal = transposed @ matrices + 1e-13 * np.eye(len(inside))
+        steps = -np.linalg.solve(normal, transposed @ residuals[:, :, None])[:, :, 0]
+        return np.where(is_defined, steps.T, np.nan)
+
+    def directions_on_the_totals(self) -> NDArray:
+        """An orthonormal basis of the directions that keep every total."""
+        if len(self.weights) == 0:
+            return np.eye(len(self.rows))
+        return null_space(self.weights[:, self.rows])
+
+    def is_stable(self, trials: Trials, states: NDArray, neutral: int = 0) -> Truth:
+        """By the eigenvalues on the totals, of which `neutral` may be 0."""
+        return is_hurwitz(self._on_the_totals(trials, states), neutral)
+
+    def is_isolated(self, trials: Trials, states: NDArray) -> NDArray:
+        """Whether no eigenvalue is 0, as one is along a continuum."""
+        sizes = abs(np.linalg.eigvals(np.nan_to_num(self._on_the_totals(trials, states))))
+        return sizes.min(axis=1, initial=np.inf) > _AT_REST * sizes.max(axis=1, initial=0)
+
+    def _on_the_totals(self, trials: Trials, states: NDArray) -> NDArray:
+        basis = self.directions_on_the_totals()
+        return basis.T @ self.jacobians(trials, states)[:, self.rows] @ basis
+
+    def dies_out(self, trials: Trials, states: NDArray, absent: Collection[Symbol]) -> Truth:
+        """Whether a few cases in the `absent` compartments die out. That is the meaning of R0 < 1."""
+        rows = self.rows_of(absent)
+        return is_hurwitz(self.jacobians(trials, states, rows)[:, rows])
+
+
+def is_hurwitz(matrices: NDArray, neutral: int = 0) -> Truth:
+    """Whether all but `neutral` of the eigenvalues of each have negative real parts, and none a positive one."""
+    is_defined = np.isfinite(matrices).all(axis=(1, 2))
+    matrices = np.where(is_defined[:, None, None], matrices, 0)
+    real_parts = np.linalg.eigvals(matrices).real
+    clear = _CLEAR * abs(matrices).max(axis=(1, 2), initial=0)[:, None]
+    grows = (real_parts > clear).any(axis=1)
+    decays = (real_parts < -clear).sum(axis=1) >= real_parts.shape[1] - neutral
+    return Truth(is_defined & decays & ~grows, grows)

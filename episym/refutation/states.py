@@ -1,0 +1,98 @@
+"""The equilibria that statements are about, in each trial."""
+
+from collections.abc import Collection, Mapping
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import Symbol
+
+from episym.analysis.context import Context
+from episym.analysis.equilibria.invasion import invasion_numbers
+from episym.analysis.equilibria.reduced import Reduced
+from episym.refutation.cases import Cases
+from episym.refutation.dynamics import Dynamics
+from episym.refutation.trials import Trials
+from episym.results.base import Named, Quantity
+from episym.results.equilibria import Branch
+
+_BURDENS = (1e-4, 0.03, 1.0)  # of the infected at the starts of a search, beside the average compartment
+_SAME = 1e-4  # states that differ by less, relatively, are one
+
+
+class RestStates:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.reduced = Reduced(context)
+        self.dynamics = Dynamics(context.numeric, self.reduced.states, self.reduced.laws)
+
+    def from_formulas(self, cases: Cases, state: Mapping[Symbol, Quantity]) -> NDArray:
+        """A counter is left at 0, and a coordinate with no formula is nan."""
+        states = np.zeros((len(self.context.system.states), len(cases)))
+        for x in self.reduced.states:
+            states[self.context.numeric.index[x]] = cases.value(state[x])
+        return states
+
+    def disease_free(self, trials: Trials) -> Cases:
+        """By its formulas, right or wrong. With none, it is followed from where it is at the given values."""
+        state = self.context.disease_free.state
+        states = self.from_formulas(Cases(trials), state)
+        if any(state[x].expr_is_missing for x in self.reduced.states):
+            face = [x for x in self.reduced.states if state[x].value]
+            given = np.array([[state[x].value or 0.0] for x in self.context.system.states])
+            states = self.dynamics.settle(trials, np.where(states > 0, states, given), face)
+        return Cases(trials, states, partial(self._number, trials, states, ()))
+
+    def face(self, branch: Branch) -> tuple[Symbol, ...]:
+        """The compartments that are positive on it."""
+        empty = {*branch.empty, *self.reduced.infected}.difference(branch.support)
+        return tuple(x for x in self.reduced.states if x not in empty)
+
+    def endemic(self, trials: Trials, face: Collection[Symbol]) -> Cases:
+        """The isolated equilibria that a search finds on a face. A trial may have several, or none."""
+        without_disease = self.disease_free(trials)
+        free = np.nan_to_num(without_disease.states, posinf=0)
+        average = abs(free).sum(axis=0) / len(self.reduced.states)
+        average[average == 0] = 1
+        is_infected = np.isin(np.arange(len(free)), self.dynamics.rows_of(self.reduced.infected))[:, None]
+        uninfected = np.where(free > 0, 0.7 * free, 0.3 * average)
+        starts = np.hstack([np.where(is_infected, burden * average, uninfected) for burden in _BURDENS])
+        positions = np.tile(np.arange(len(trials)), len(_BURDENS))
+        states = self.dynamics.settle(trials.take(positions), starts, face)
+
+        is_new = np.isfinite(states).all(axis=0) & self.dynamics.is_isolated(trials.take(positions), states)
+        for earlier in range(len(trials), len(positions), len(trials)):  # the same trial, from earlier starts
+            repeats = np.isclose(states[:, earlier:], states[:, :-earlier], rtol=_SAME, atol=0).all(axis=0)
+            is_new[earlier:] &= ~repeats
+        positions, states = positions[is_new], states[:, is_new]
+        found = trials.take(positions)
+        cases = Cases(found, states, partial(self._number, found, states, face))
+        for named in self.context.names.named.values():
+            if named.role == "disease_free" and named.short is None:
+                cases.define(named.symbol, without_disease.evaluate(named.of)[positions])
+        return cases
+
+    def are_on(self, branch: Branch, cases: Cases) -> NDArray:
+        """Which of the states on its face a branch's formulas give. Its root or forces get their values."""
+        unknowns = dict(branch.forces)
+        if branch.root is not None:
+            unknowns[branch.root.polynomial.variable] = branch.root.stands_for
+        for symbol, stands_for in unknowns.items():
+            cases.define(symbol, cases.evaluate(stands_for))
+        if not branch.state:
+            return np.ones(len(cases), bool)
+        return np.isclose(self.from_formulas(cases, branch.state), cases.states, rtol=_SAME, atol=0).all(
+            axis=0
+        )
+
+    def _number(
+        self, trials: Trials, states: NDArray, face: Collection[Symbol], named: Named
+    ) -> NDArray | None:
+        """The reproduction number of a cycle at the disease-free state, from the numeric F and V."""
+        if face or named.symbol.name not in [cycle.name for cycle in self.context.r0.components]:
+            return None
+        numbers = np.full(len(trials), np.nan)
+        for i in np.flatnonzero(np.isfinite(states).all(axis=0)):
+            of_cycles = invasion_numbers(self.reduced, face, states[:, i], trials.parameters[:, i])
+            numbers[i] = of_cycles.get(named.symbol.name, np.nan)
+        return numbers
