@@ -12,6 +12,10 @@ os.environ["EPISYM_DEBUG"] = "1"  # a fault raises, where users would get it as 
 SPECS = Path(__file__).parent.parent / "specs"
 
 
+def pytest_addoption(parser):
+    parser.addoption("--models", type=int, default=24, help="how many random models tests/statements tries")
+
+
 @cache
 def _bundled(name, scenario=None, **values):
     return episym.load(SPECS / f"{name}.yaml", scenario=scenario, values=values)
