@@ -28,7 +28,9 @@ class Bifurcation(Result):
 
     component: str
     parameter: Symbol | None = None  # that is varied
+    scaled: tuple[Symbol, ...] = ()  # if any, `parameter` is a new factor on all of these, given as 1
     critical: Quantity = field(default_factory=Quantity)  # its value there
+    critical_when: tuple[Condition, ...] = ()  # under which that formula makes 1 the largest eigenvalue
     right: Mapping[Symbol, Quantity] = field(default_factory=dict)  # null vectors of the Jacobian
     left: Mapping[Symbol, Quantity] = field(default_factory=dict)
     a: Quantity = field(default_factory=Quantity)

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from sympy import Symbol
 
-from episym.results.base import Quantity
+from episym.results.base import Condition, Quantity
 
 Side: TypeAlias = Literal["above", "below"]
 
@@ -25,6 +25,17 @@ class ParameterRange:
 
 
 @dataclass(frozen=True)
+class Interval:
+    """The values between `low` and `high`. An end that is None is the parameter's own bound."""
+
+    low: float | None = None
+    high: float | None = None
+
+    def __contains__(self, value: float) -> bool:
+        return (self.low is None or self.low < value) and (self.high is None or value < self.high)
+
+
+@dataclass(frozen=True)
 class Crosses:
     """The number is 1 at `value`."""
 
@@ -34,8 +45,15 @@ class Crosses:
 
 
 @dataclass(frozen=True)
+class CrossesAtFormula:
+    """A value is missing, but the number is monotone: it is below 1 just on this side of the formula."""
+
+    controlled: Side
+
+
+@dataclass(frozen=True)
 class NeverCrosses:
-    """It was shown that no value takes the number through 1. That does not say on which side it stays."""
+    """It was shown that the number is 1 at no value. `below_one` says on which side it stays."""
 
 
 @dataclass(frozen=True)
@@ -43,19 +61,24 @@ class CrossingUnknown:
     """No crossing was found, and none was ruled out. The threshold's `reason` says why."""
 
 
-ThresholdOutcome: TypeAlias = Crosses | NeverCrosses | CrossingUnknown
+ThresholdOutcome: TypeAlias = Crosses | CrossesAtFormula | NeverCrosses | CrossingUnknown
 
 
 @dataclass(frozen=True, kw_only=True)
 class Threshold(Quantity):
-    """The value of one parameter at which R0 = 1, or in `cycles` at which one cycle's number is 1.
+    """The values of one parameter at which R0 < 1, and the nearest at which R0 = 1.
 
     The hypotheses are that `parameter` stays `within` its range, and that all the others keep their given
-    values. The conclusion is the `outcome`. The formula may be known where the value is not.
+    values. The conclusion is `below_one`, and the `outcome` is read from its ends. The formula may be known
+    where the value is not. It gives R0 = 1 where its `conditions` hold, and the assumptions of R0 hold at it.
     """
 
     parameter: Symbol
     within: ParameterRange = ParameterRange()
+    below_one: tuple[Interval, ...] | None = None  # in rising order; None if unknown, and `reason` says why
+    undefined: tuple[Interval, ...] = ()  # where there is no number, as a rate is negative or V is singular
+    searched: bool = False  # the intervals come from a numeric search, which can miss one
+    conditions: tuple[Condition, ...] = ()  # of the formula: 1 is the largest eigenvalue, on this branch
     outcome: ThresholdOutcome = CrossingUnknown()
     component: str = ""  # the cycle that crosses 1 there
     cycles: tuple[Threshold, ...] = ()  # with several cycles, the same for each that it enters
@@ -63,7 +86,7 @@ class Threshold(Quantity):
     @property
     def controlled(self) -> Side | None:
         """R0 < 1 just "above" or just "below" the value."""
-        return self.outcome.controlled if isinstance(self.outcome, Crosses) else None
+        return self.outcome.controlled if isinstance(self.outcome, Crosses | CrossesAtFormula) else None
 
     @property
     def others(self) -> tuple[float, ...]:

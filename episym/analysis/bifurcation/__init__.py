@@ -42,6 +42,7 @@ from episym.analysis.linearisation.disease_free import disease_free_equilibrium
 from episym.analysis.linearisation.dynamics import ReducedDynamics
 from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
 from episym.analysis.linearisation.jacobian import LinearisedEquilibrium, linearise
+from episym.analysis.reproduction import R0Work
 from episym.model.system import System
 from episym.results.bifurcation import Bifurcation
 from episym.results.reproduction import Component
@@ -55,7 +56,7 @@ _MAX_TRIED = 8  # parameters; a larger model tries only the first
 _SECONDS = 20  # for one cycle; only a backstop to the budgets by size
 
 
-def bifurcations(context: Context) -> tuple[Bifurcation, ...]:
+def bifurcations(context: Context, work: R0Work | None = None) -> tuple[Bifurcation, ...]:
     """One for each transmission cycle."""
     r0 = context.r0
     if not r0.components:
