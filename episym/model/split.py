@@ -5,12 +5,13 @@ new infections less all other transitions. The equations alone do not fix that s
 different formulas for R0, which agree on whether it exceeds 1 as long as each meets the method's
 assumptions; the analysis checks those.
 
-By default, a new infection is a flow into an infected compartment from anywhere but another one. A spec
-can say otherwise for a flow, or for any term under `new_infections`. A term that is only a part of a flow
-cuts that flow in two, whose rates add up to the old one, so the equations stay as they are.
+By default, a new infection is a flow into an infected compartment from anywhere but another one. With
+`split: contacts` it is only a contact (`inflows.py`), so that shedding and infected births are transitions.
+A spec can say otherwise for a flow, or for any term under `new_infections`. A term that is only a part of a
+flow cuts that flow in two, whose rates add up to the old one, so the equations stay as they are.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,11 +19,36 @@ from sympy import Add, Expr, Symbol
 
 from episym.errors import Diagnostic, SpecError
 from episym.model.expressions import Converter
+from episym.model.inflows import Inflow, inflow_kinds
 from episym.model.rates import Rates
 from episym.model.system import Flow, System
 from episym.model.terms import Term, open_term, signed
 from episym.notation.text import listed, to_text
 from episym.spec.records import Override
+
+
+def with_split(system: System, rates: Rates, choices: Sequence[bool | None], convert: Converter) -> System:
+    """With each flow marked. `choices` has what the spec says of each flow, or None where it is silent."""
+    if system.spec.split == "contacts":
+        kinds = inflow_kinds(system, rates)
+        choices = [kinds.get(i) is Inflow.CONTACT if own is None else own for i, own in enumerate(choices)]
+    infected = set(system.infected)
+    flows = tuple(classified(flow, infected, choice) for flow, choice in zip(system.flows, choices))
+    system = replace(system, flows=flows)
+    if system.spec.new_infections:
+        system = replace(system, flows=with_overrides(system, rates, convert))
+    return system
+
+
+def stated_choices(system: System) -> list[bool | None]:
+    """What a spec with the same `split` must say of each flow, to mark it as `system` does."""
+    if system.spec.split == "default":
+        return [flow.new_infection if flow.overridden else None for flow in system.flows]
+    kinds = inflow_kinds(system, Rates(system))
+    return [
+        None if flow.new_infection == (kinds.get(i) is Inflow.CONTACT) else flow.new_infection
+        for i, flow in enumerate(system.flows)
+    ]
 
 
 def classified(flow: Flow, infected: Collection[Symbol], choice: bool | None) -> Flow:

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
+
+from episym.spec.records import Split
 
 FORMAT = 1
 
@@ -97,6 +99,7 @@ SPEC: Table = {
     "proportions": Key("proportions", "Analyse in proportions: true, or a name for each compartment's."),
     "flows": Key("flows", "The flows.", mistaken=("transitions", "reactions")),
     "equations": Key("values", "The right-hand sides, in place of flows.", mistaken=("odes",)),
+    "split": Key("split", "'contacts' puts shedding and infected births into V; by default they go into F."),
     "new_infections": Key("new_infections", "Overrides which terms of the equations go into F."),
     "disease_free": Key("values", "The disease-free state, where it is open.", mistaken=("dfe",)),
     "reproduction_numbers": Key("moves", "Names of cycles, each with a compartment that it holds."),
@@ -138,6 +141,7 @@ def json_schema() -> dict[str, Any]:
         "expression": {"type": ["string", "number", "null"]},
         "flag": {"type": "boolean"},
         "count": {"type": "integer", "minimum": 1},
+        "split": {"enum": list(get_args(Split))},
         "stage": {"enum": ["last", "each"]},
         "range": {"type": "array", "items": ref("expression"), "minItems": 2, "maxItems": 2},
         "names": either(ref("text"), listed(ref("text"))),

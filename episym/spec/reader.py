@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from episym.errors import Diagnostic, Location, SpecError
 from episym.spec import keys
@@ -19,10 +19,10 @@ from episym.spec.groups import read_cycles, read_infected, read_proportions
 from episym.spec.naming import module_name
 from episym.spec.numerals import decimal_mark, is_doubtful
 from episym.spec.reading import Fields, Reader, key_word, missing, scalar, wrong_shape
-from episym.spec.records import Compartment, Equation, Spec, Written
+from episym.spec.records import Compartment, Equation, Spec, Split, Written
 from episym.spec.scenarios import by_stage, read_interventions, read_scenarios
 from episym.spec.scope import Scope
-from episym.spec.source import Pairs, Problems, Source, Value, is_null
+from episym.spec.source import Pairs, Problems, Scalar, Source, Value, is_null
 from episym.spec.stages import chain, staged_compartments, staged_flows
 
 
@@ -101,6 +101,7 @@ def _read(reader: Reader, root: Value, file: str) -> Spec:
         definitions=tuple(by_name[name] for name in uses.order if name in by_name),
         flows=tuple(staged_flows(flows.flat, scope.stages, uses.crowded, problems)),
         equations=equations,
+        split=reader.attempt(_split, top.get("split")) or "default",
         new_infections=tuple(new_infections),
         infected=_stages_of(read_infected(reader, top["infected"]), scope) if "infected" in top else None,
         reproduction_numbers={name: chain(member, scope.stages)[0] for name, member in cycles.items()},
@@ -150,6 +151,14 @@ def _name(reader: Reader, value: Value | None, file: str) -> str:
         message = f"'{typed}' cannot name a Python module, so the model is called {name}"
         reader.problems.add(Diagnostic("renamed", message, f"write 'name: {name}'", value.location, "note"))
     return name
+
+
+def _split(value: Value) -> Split:
+    for split in get_args(Split):
+        if isinstance(value, Scalar) and key_word(value.text) == split:
+            return split
+    hint = "'contacts' puts shedding and infected births into V; for one flow, use 'new_infection:'"
+    raise wrong_shape(value, "'contacts' or 'default'", hint)
 
 
 def _stages_of(names: Iterable[str], scope: Scope) -> tuple[str, ...]:

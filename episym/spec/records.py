@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Literal
 
 from episym.errors import Diagnostic, Location
 from episym.spec.tree import Node
+
+Split = Literal["default", "contacts"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,6 +139,7 @@ class Spec:
     definitions: tuple[Definition, ...] = ()  # each after those it uses
     flows: tuple[Flow, ...] = ()
     equations: Mapping[str, Equation] = field(default_factory=dict)
+    split: Split = "default"  # which flows are new infections, where the spec does not say so of each
     new_infections: tuple[Override, ...] = ()
     infected: tuple[str, ...] | None = None  # None: infer
     disease_free: Mapping[str, Equation] = field(default_factory=dict)

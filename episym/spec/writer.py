@@ -40,6 +40,7 @@ def dump_spec(spec: Spec, comment: str = "") -> str:
         "definitions": {d.name: _declared(d, expr=d.expr) for d in definitions},
         "flows": _flows(spec),
         "equations": {name: equation.expr for name, equation in spec.equations.items()},
+        "split": None if spec.split == "default" else spec.split,
         "new_infections": [
             _given({"term": o.term, "to": o.target, "value": o.new_infection}) for o in spec.new_infections
         ],
