@@ -18,7 +18,10 @@ from episym.algebra.field import Field, Ratio
 
 
 def coefficient_sign(ratio: Ratio) -> int | None:
-    """The sign when every generator is positive, if the coefficients alone show it."""
+    """The sign when every generator is positive, if the coefficients alone show it.
+
+    A parameter with a negative `min` is not positive: for a model's formulas, ask `signs.bounded_sign`.
+    """
     above = {c > 0 for c in ratio.numerator.coeffs()}
     below = {c > 0 for c in ratio.denominator.coeffs()}
     if len(above) > 1 or len(below) > 1:

@@ -144,7 +144,8 @@ NON_NEGATIVE = Domain(S.Zero, None, includes_low=True)
 REAL = Domain(None, None)
 
 # Open intervals as pairs (low, high), which is how a model holds the declared bounds of its parameters.
-# A `low` that is no number, but a sum of positive terms, says that the symbol is a name for that sum.
+# `low` may be negative. A `low` that is no number, but a sum of positive terms, says that the symbol is a
+# name for that sum.
 Bounds = Mapping[Any, tuple[Rational, Rational | None]]
 
 
@@ -161,6 +162,11 @@ class Domains:
     def __getitem__(self, symbol: Expr) -> Domain:
         domain = self.declared.get(symbol, self.otherwise)
         return domain if isinstance(domain, Domain) else _from_bounds(*domain)
+
+    @property
+    def may_be_negative(self) -> frozenset[Expr]:
+        """Among the declared symbols."""
+        return frozenset(symbol for symbol in self.declared if not self[symbol].sign.never_negative)
 
 
 @lru_cache(maxsize=1024)

@@ -171,18 +171,19 @@ class SignReasoner:
         return Sign.ANY
 
     def _of_cases(self, expr: Expr) -> Sign:
-        """Of piecewise, abs, min and max. Only a certain sign is found: max(0, x) is left as ANY."""
-        if expr.is_Piecewise:
-            signs = {self._of(value).certain for value, _ in expr.args}
-        else:
-            signs = {self._of(argument).certain for argument in expr.args}
+        """Of piecewise, abs, min and max."""
         if isinstance(expr, Abs):
-            return Sign.POSITIVE if signs <= {1, -1} else Sign.ANY
-        if isinstance(expr, Max) and 1 in signs:
-            return Sign.POSITIVE
-        if isinstance(expr, Min) and -1 in signs:
-            return Sign.NEGATIVE
-        return Sign.of(signs.pop()) if len(signs) == 1 else Sign.ANY
+            inside = self._of(expr.args[0])
+            return inside**2  # a square has the sign of the absolute value
+        values = [value for value, _ in expr.args] if expr.is_Piecewise else expr.args
+        signs = [self._of(value) for value in values]
+        least = [sign.least for sign in signs]
+        greatest = [sign.greatest for sign in signs]
+        if isinstance(expr, Max):
+            return Sign((max(least), max(greatest)))
+        if isinstance(expr, Min):
+            return Sign((min(least), min(greatest)))
+        return Sign((min(least), max(greatest)))
 
     def _by_coefficients(self, expr: Expr) -> Sign:
         try:
@@ -219,20 +220,27 @@ def unsigned_part(expr: Expr, bounds: Bounds) -> Expr:
 
 
 def bounded_sign(ratio: Ratio, bounds: Bounds) -> int | None:
-    """The sign that the coefficients show, without factoring, when every generator is positive.
+    """The sign that the coefficients show, without factoring, for symbols strictly inside their `bounds`.
 
-    Those in `bounds` are, besides, strictly inside them.
+    Every other generator is taken as positive, unless it is a function of a symbol that may be negative.
     """
-    as_it_stands = coefficient_sign(ratio)
-    if as_it_stands is not None or not bounds:
-        return as_it_stands
+    domains = Domains(bounds, otherwise=POSITIVE)
+    unsure = domains.may_be_negative
+    depending = [g for g in ratio.generators() if not unsure.isdisjoint(g.free_symbols)] if unsure else []
+    if not depending:
+        as_it_stands = coefficient_sign(ratio)
+        if as_it_stands is not None or not bounds:
+            return as_it_stands
+    reasoner = SignReasoner(domains)
+    if any(reasoner.sign(generator) != 1 for generator in depending if not generator.is_Symbol):
+        return None
     field = ratio.field
     try:
         with field.limited(max(field.max_terms, _MAX_SWEPT)):
-            swept = sign_when_swept(ratio, Domains(bounds, otherwise=POSITIVE))
+            found = sign_within(ratio, domains) if depending else sign_when_swept(ratio, domains)
     except TooLarge:
         return None
-    return None if swept is Sign.ZERO else swept.certain  # callers take 0 to mean the zero of the field
+    return None if found is Sign.ZERO else found.certain  # callers take 0 to mean the zero of the field
 
 
 def decided(expr: Basic, signed: Callable[[Expr], int | None]) -> Basic:

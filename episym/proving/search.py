@@ -42,7 +42,12 @@ class _Axis:
         return coordinate - 1 / coordinate
 
     def start(self, given: float | None) -> float:
-        return given if given and self.low >= 0 else 1.0
+        """The coordinate of the given value."""
+        if given is None or not self.low < given < self.high:
+            return 1.0
+        if self.low >= 0:
+            return given
+        return given - self.low if np.isfinite(self.low) else 1.0
 
 
 def failing_point(

@@ -3,7 +3,7 @@
 from itertools import product
 
 import pytest
-from sympy import Max, Piecewise, S, exp, log, sqrt, symbols, tanh
+from sympy import Abs, Max, Min, Piecewise, S, exp, log, sqrt, symbols, tanh
 
 from episym.algebra.domains import NON_NEGATIVE, POSITIVE, REAL, Domain, Domains, Sign
 from episym.algebra.field import Field
@@ -103,3 +103,44 @@ def test_what_follows_from_a_threshold():
     *follows, open_question = (remainder(vector, facts) for vector in vectors)
     assert follows == [0, MINUS, 0]
     assert open_question > MINUS
+
+
+@pytest.mark.parametrize(
+    "interval, of_r, of_one_plus_r",
+    [((-1, 1), None, 1), ((-1, None), None, 1), ((-2, -1), -1, -1), ((-2, 0), -1, None), ((0, 1), 1, 1)],
+)
+def test_a_parameter_with_a_negative_min_is_not_positive(interval, of_r, of_one_plus_r):
+    bounds = {r: interval}
+    for expr, expected in [
+        (a * r, of_r),
+        (a / r, of_r),
+        (a * (1 + r), of_one_plus_r),
+        (a + r, 1 if of_r == 1 else None),
+        (a * exp(-r) + b, 1),
+        (a + r**2, 1),
+    ]:
+        assert sign(expr, bounds) == expected, expr
+        assert bounded_sign(Field([expr]).of(expr), bounds) in (expected, None), expr
+    assert bounded_sign(Field([a, r]).of(a * r), bounds) == of_r
+    assert bounded_sign(Field([a, r]).of(a * (1 + r)), bounds) == of_one_plus_r
+
+
+@pytest.mark.parametrize("function", [tanh(r), Min(r, b), r**b])
+def test_a_function_of_a_negative_parameter_is_not_taken_as_positive(function):
+    assert bounded_sign(Field([a, function]).of(a + function), {r: (-1, 1)}) is None
+
+
+@pytest.mark.parametrize(
+    "expr, expected",
+    [
+        (Max(0, lam), Sign.NON_NEGATIVE),
+        (Min(0, lam), Sign.NON_POSITIVE),
+        (Abs(lam), Sign.NON_NEGATIVE),
+        (a + b * Max(0, a - c), Sign.POSITIVE),
+        (Min(a, x), Sign.NON_NEGATIVE),
+        (Piecewise((a, lam > 0), (0, True)), Sign.NON_NEGATIVE),
+        (Min(a, lam), Sign.ANY),
+    ],
+)
+def test_a_kink_has_the_signs_of_its_branches(expr, expected):
+    assert SignReasoner(DOMAINS).possible(expr) is expected
