@@ -1,6 +1,6 @@
 """The critical values of the parameters, and the type reproduction numbers.
 
-What is said of a threshold follows from its `outcome`. The terminal has a table of its own, which
+What is said of a threshold follows from its set, `below_one`. The terminal has a table of its own, which
 `thresholds_summary.py` makes.
 """
 
@@ -10,15 +10,16 @@ from itertools import islice
 from sympy import Expr, Symbol
 
 from episym.derivation import Derivation
-from episym.document.phrases import TIE, because, by_reason, equals, the_table
+from episym.document.intervals import has_ends, in_words, is_always, is_never
+from episym.document.phrases import TIE, because, by_reason, conditions, equals, the_table
 from episym.document.records import blocks
 from episym.document.sensitivity import is_readable
 from episym.document.thresholds_summary import overview
 from episym.document.tree import Block, Equation, Paragraph, Section, Sentence, Style, Table, View
 from episym.model.system import System
-from episym.results.base import Quantity
+from episym.results.base import Condition, Quantity
 from episym.results.reproduction import R0, Component
-from episym.results.threshold import Crosses, CrossingUnknown, NeverCrosses, Threshold
+from episym.results.threshold import Crosses, Threshold
 from episym.wording.inline import (
     Cite,
     Inline,
@@ -40,7 +41,6 @@ _MOST_LISTED = 40  # parameters
 
 _CRITICAL = Notation("c", tex=r"\mathrm{c}")
 _TYPE_NUMBER = Notation("T", tex=r"\mathcal{T}")
-_BELOW_ONE_IF = {"above": "larger", "below": "smaller", None: None}
 
 
 def section(model: Derivation) -> Section:
@@ -57,7 +57,8 @@ def section(model: Derivation) -> Section:
 
 @blocks.register
 def _threshold(record: Threshold) -> Iterator[Block]:
-    yield Paragraph(_in_full(record, Reproduction(record.component or None), View.NOTEBOOK))
+    number = Reproduction(None if record.cycles else record.component or None)
+    yield Paragraph(_in_full(record, number, View.NOTEBOOK))
 
 
 def _asked_for(model: Derivation) -> Iterator[Sentence]:
@@ -76,20 +77,35 @@ def _asked_for(model: Derivation) -> Iterator[Sentence]:
 
 def _in_full(threshold: Threshold, number: Reproduction, shown: View) -> Iterator[Sentence]:
     """All that is known of one threshold."""
-    p, outcome = threshold.parameter, threshold.outcome
-    if not isinstance(outcome, Crosses):
-        yield _no_critical_value([p], because(threshold.reason), shown)
-        if threshold.short is not None:
-            yield Sentence("The general formula is", Equation([(p, "=", threshold)]), shown=shown)
-        return
+    p, below = threshold.parameter, Math(number, "<", 1)
     hypothesis = "With the other parameters at their given values, "
-    yield Sentence(hypothesis, Math(number, "=", 1), " at", Equation([equals(p, threshold)]), shown=shown)
-    if outcome.controlled:
-        yield Sentence("Just ", outcome.controlled, " that value, ", Math(number, "<", 1), shown=shown)
-    if outcome.others:
-        yield Sentence("It is also 1 at ", [Number(value) for value in outcome.others], shown=shown)
-    if threshold.reason:
-        yield Sentence(threshold.reason, shown=shown, style=Style.ASIDE)
+    if has_ends(threshold):
+        found = ", as far as a numeric search shows" if threshold.searched else None
+        yield Sentence(hypothesis, below, " for ", in_words(threshold, 6), found, shown=shown)
+    elif threshold.below_one is not None:
+        extent = " at every" if is_always(threshold) else " at no"
+        yield Sentence(hypothesis, below, extent, " admissible value of ", p, shown=shown)
+
+    if isinstance(threshold.outcome, Crosses):
+        at_one = Text(Math(number, "=", 1), " at", Equation([equals(p, threshold)]))
+        yield Sentence(at_one, shown=shown)
+        if threshold.conditions:
+            yield Sentence("That formula needs ", conditions(threshold.conditions), shown=shown)
+        if threshold.others:
+            yield Sentence("It is also 1 at ", [Number(value) for value in threshold.others], shown=shown)
+        if threshold.reason:
+            yield Sentence(threshold.reason, shown=shown, style=Style.ASIDE)
+        return
+    yield _no_critical_value([p], because(threshold.reason), shown)
+    if threshold.short is None:
+        return
+    yield Sentence(
+        "Where it is admissible, the critical value is", Equation([(p, "=", threshold)]), shown=shown
+    )
+    if threshold.conditions:
+        yield Sentence("That formula needs ", conditions(threshold.conditions), shown=shown)
+    if threshold.controlled:
+        yield Sentence("Just ", threshold.controlled, " that value, ", below, shown=shown)
 
 
 def _no_critical_value(parameters: Sequence[Symbol], why: Inline, shown: View = View.REPORT) -> Sentence:
@@ -103,20 +119,23 @@ def _any_of(parameters: Sequence[Symbol]) -> Listed:
 def _critical_values(thresholds: Sequence[Threshold], r0: R0, system: System) -> Iterator[Sentence | Table]:
     several = len(r0.components) > 1
     by_cycle = {component.name: _of_cycle(thresholds, component) for component in r0.components}
-    rows = [
-        _row(own, own.outcome, system, several)
-        for of_cycle in by_cycle.values()
-        for own in of_cycle
-        if isinstance(own.outcome, Crosses)
-    ]
-    number = "the reproduction number of a cycle" if several else Reproduction(r0.name)
+    listed = [(r0.name, threshold) for threshold in thresholds]
+    if several:
+        listed += [(name, own) for name, of_cycle in by_cycle.items() for own in of_cycle]
+    listed = [(name, threshold) for name, threshold in listed if has_ends(threshold)]
+    rows = [_row(threshold, name if several else None, system) for name, threshold in listed]
+
+    number = "a reproduction number" if several else Reproduction(r0.name)
     others = "keep their given values" if rows else "are held fixed"
     yield Sentence(
         "The critical value of a parameter is that at which ", number, f" is{TIE}1 when the others {others}"
     )
     if rows:
-        among = " among the most influential parameters" if _has_more_indices(r0, len(thresholds)) else None
-        yield Sentence(the_table("tab:thresholds"), " lists those that were found", among)
+        among = ", among the most influential parameters" if _has_more_indices(r0, len(thresholds)) else None
+        yield Sentence(the_table("tab:thresholds"), f" lists the values at which it is below{TIE}1", among)
+    if searched := list(dict.fromkeys(threshold.parameter for _, threshold in listed if threshold.searched)):
+        subject = Text("Those of ", Listed(searched, most=_MOST_LISTED))
+        yield Sentence(subject, " come from a numeric search, which can miss an interval")
 
     for position, component in enumerate(r0.components[:_MOST_CYCLES], 1):
         formulas = list(_formulas(by_cycle[component.name], component, several, f"eq:thresholds{position}"))
@@ -125,11 +144,7 @@ def _critical_values(thresholds: Sequence[Threshold], r0: R0, system: System) ->
             yield from _none_at_all(thresholds, component)
 
     if r0.value is not None:
-        if several:
-            yield from _crossings_of_r0(thresholds, r0, has_table=bool(rows))
-        else:
-            yield from _unknown(thresholds)
-        yield from _never_crossing(thresholds, r0)
+        yield from _without_ends(thresholds, r0)
     if rows:
         yield _table(rows)
 
@@ -153,7 +168,8 @@ def _formulas(
     written = [t for t in thresholds if t.short is not None]
     if component.value is not None:
         written = [t for t in written if isinstance(t.outcome, Crosses)]
-    rows = [(Superscript(t.parameter, _CRITICAL), "=", t) for t in written if is_readable(t)]
+    printed = [t for t in written if is_readable(t) and all(map(_is_readable, t.conditions))]
+    rows = [(Superscript(t.parameter, _CRITICAL), "=", t) for t in printed]
     name = Reproduction(component.name)
     if rows:
         yield Sentence(
@@ -162,8 +178,31 @@ def _formulas(
             by_number(rows, "closed form is", "closed forms are"),
             Equation(rows, label, columns=3, regroup=True),
         )
+        yield from _what_formulas_need(printed, component)
     elif written:
         yield Sentence("The closed forms", Text(" for ", name) if several else None, " are too long to print")
+
+
+def _is_readable(condition: Condition) -> bool:
+    return is_readable(condition.left) and is_readable(condition.right)
+
+
+def _what_formulas_need(printed: Sequence[Threshold], component: Component) -> Iterator[Sentence]:
+    """Their conditions; and with no values, their sides."""
+    needing: dict[tuple[Condition, ...], list[Symbol]] = {}
+    for threshold in printed:
+        if threshold.conditions:
+            needing.setdefault(threshold.conditions, []).append(threshold.parameter)
+    for needed, parameters in needing.items():
+        subject = Text(by_number(parameters, "That", "Those"), " for ", Listed(parameters, most=_MOST_LISTED))
+        yield Sentence(subject, by_number(parameters, " needs ", " need "), conditions(needed))
+    if component.value is not None:
+        return
+    yield Sentence("A formula gives a critical value only where its value is admissible")
+    for side in ("below", "above"):
+        if parameters := [t.parameter for t in printed if t.controlled == side]:
+            below = Math(Reproduction(component.name), "<", 1)
+            yield Sentence(f"Just {side} that of ", _any_of(parameters), ", ", below)
 
 
 def _none_at_all(thresholds: Sequence[Threshold], component: Component) -> Iterator[Sentence]:
@@ -173,56 +212,35 @@ def _none_at_all(thresholds: Sequence[Threshold], component: Component) -> Itera
         yield Sentence("No critical values are given")
 
 
-def _crossings_of_r0(thresholds: Sequence[Threshold], r0: R0, has_table: bool) -> Iterator[Sentence]:
-    """Which of the cycles' critical values are also those of R0."""
-    name = Reproduction(r0.name)
-    if enough := [t.parameter for t in thresholds if isinstance(t.outcome, Crosses)]:
-        yield Sentence(
-            Text("At the critical value of ", _any_of(enough), f", the other cycles are below{TIE}1, "),
-            Text("so ", name, f" itself crosses{TIE}1"),
-        )
-    elif has_table:
-        yield Sentence(
-            Text("No parameter alone takes ", name, f" itself through{TIE}1, "),
-            "since another cycle stays above the threshold",
-        )
+def _without_ends(thresholds: Sequence[Threshold], r0: R0) -> Iterator[Sentence]:
+    """The parameters that are not in the table for R0 itself."""
+    below = Math(Reproduction(r0.name), "<", 1)
+    if always := [t.parameter for t in thresholds if is_always(t)]:
+        yield Sentence("At every admissible value of ", _any_of(always), " alone, ", below)
+    if never := [t.parameter for t in thresholds if is_never(t)]:
+        yield Sentence("No admissible value of ", _any_of(never), " alone gives ", below)
+    for reason, parameters in by_reason((t.parameter, t.reason) for t in thresholds if t.below_one is None):
+        yield Sentence("No interval is given for ", _any_of(parameters), because(reason))
 
 
-def _unknown(thresholds: Sequence[Threshold]) -> Iterator[Sentence]:
-    unknown = [(t.parameter, t.reason) for t in thresholds if isinstance(t.outcome, CrossingUnknown)]
-    for reason, parameters in by_reason(unknown):
-        yield _no_critical_value(parameters, because(reason))
-
-
-def _never_crossing(thresholds: Sequence[Threshold], r0: R0) -> Iterator[Sentence]:
-    if never := [t.parameter for t in thresholds if isinstance(t.outcome, NeverCrosses)]:
-        subject = Text("No admissible value of ", _any_of(never))
-        at_one = Math(Reproduction(r0.name), "=", 1)
-        yield Sentence(subject, " alone gives ", at_one, shown=View.ALL, style=Style.ASIDE)
-
-
-def _row(threshold: Threshold, crossing: Crosses, system: System, several: bool) -> list[Inline]:
+def _row(threshold: Threshold, number: str | None, system: System) -> list[Inline]:
     given = system.values.get(threshold.parameter)
     return [
-        Reproduction(threshold.component) if several else None,
+        Reproduction(number) if number else None,
         threshold.parameter,
         None if given is None else Number(float(given), 5),
-        Number(crossing.value, 5),
-        _BELOW_ONE_IF[crossing.controlled],
-        [Number(value, 5) for value in crossing.others] or None,
+        None if threshold.value is None else Number(threshold.value, 5),
+        in_words(threshold, 5),
     ]
 
 
 def _table(rows: Sequence[Sequence[Inline]]) -> Table:
     caption = [
-        Sentence("Critical values"),
-        Sentence(
-            "The reproduction number falls below 1 as a parameter becomes just smaller or just larger than "
-            "its critical value"
-        ),
+        Sentence("Critical values nearest to the given ones"),
+        Sentence("An interval also ends where a rate turns negative, or the number ceases to be defined"),
     ]
-    head = ["Cycle", "Parameter", "Given", "Critical", "Below 1 if", "Further crossings"]
-    return Table("tab:thresholds", caption, head, rows, "llrrll")
+    head = ["Number", "Parameter", "Given", "Critical", "Below 1 for"]
+    return Table("tab:thresholds", caption, head, rows, "llrrl")
 
 
 def _type_numbers(model: Derivation) -> Iterator[Sentence]:
@@ -244,7 +262,10 @@ def _type_numbers(model: Derivation) -> Iterator[Sentence]:
         Notation("1 - 1/<T>", {"T": _TYPE_NUMBER}),
         " of those infections brings their cycle below the threshold",
     )
-    yield Sentence("For each state at infection, it is", Equation(rows, "eq:types", columns=2))
+    yield Sentence(
+        "Where the other types cannot sustain the infection alone, that of each state at infection is",
+        Equation(rows, "eq:types", columns=2),
+    )
     without_value = [x for x, number in numbers.items() if number.value is None]
     if without_value and model.r0.value is not None:
         first = without_value[0]

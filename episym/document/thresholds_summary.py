@@ -5,13 +5,17 @@ from collections.abc import Iterator, Sequence
 from sympy import Symbol
 
 from episym.derivation import Derivation
+from episym.document.intervals import has_ends, in_words, is_always, is_never
 from episym.document.tree import Sentence, Style, Styled, Table, View
 from episym.results.base import Quantity
 from episym.results.reproduction import R0, Component
-from episym.results.threshold import Crosses, NeverCrosses, Threshold
+from episym.results.threshold import CrossesAtFormula, Threshold
 from episym.wording.inline import Inline, Math, Number, Reproduction, Signed, Text
+from episym.wording.thresholds import NoThreshold
 
 _MOST_ROWS = 16
+_DIGITS = 6
+_MOST_SYMBOLS = 12  # of a formula in a cell
 _MOST_CYCLES = 4  # with a column of indices each; more share that of R0
 
 
@@ -34,8 +38,11 @@ def overview(model: Derivation) -> Iterator[Sentence | Table]:
     ]
     rows = [_row(name, numbers, model) for name in listed]
     yield Table("tab:overview", [], head, rows, "lr", shown=View.SUMMARY)
-    if any(_only_in_a_cycle(model.thresholds[name]) for name in listed):
-        yield _aside("A name in brackets: only that cycle falls below 1, and another does not")
+    thresholds = [model.thresholds[name] for name in listed]
+    if any(map(_only_in_a_cycle, thresholds)):
+        yield _aside("A name in brackets: the values at which that cycle alone is below 1")
+    if any((_only_in_a_cycle(threshold) or threshold).searched for threshold in thresholds):
+        yield _aside("A numeric search can miss an interval")
     if left_out := [name for name in by_influence if name not in listed]:
         yield _aside("The report has ", len(left_out), " more")
 
@@ -64,29 +71,44 @@ def _index_cell(index: Quantity) -> Inline:
 
 
 def _threshold_cell(threshold: Threshold) -> Inline:
-    if isinstance(threshold.outcome, Crosses):
-        return _crossing_cell(threshold.outcome)
-    if isinstance(threshold.outcome, NeverCrosses):
-        return Styled(Style.ASIDE, "no threshold")  # R0 may be always below 1, or always above
     own = _only_in_a_cycle(threshold)
     if own is None:
-        return Styled(Style.ASIDE, "-")
-    return Text(_threshold_cell(own), Styled(Style.ASIDE, Text(" (", Reproduction(own.component), ")")))
+        return _set_cell(threshold)
+    of_cycle = Text(_set_cell(own), Styled(Style.ASIDE, Text(" (", Reproduction(own.component), ")")))
+    return Text(Styled(Style.ASIDE, "never; "), of_cycle) if is_never(threshold) else of_cycle
 
 
-def _crossing_cell(crossing: Crosses) -> Inline:
-    value = Number(crossing.value)
-    if crossing.controlled is None:
-        return Text("on one side of ", value)
-    inequality = Math(">" if crossing.controlled == "above" else "<", value)
-    if not crossing.others:
-        return inequality
-    further = Text(", also 1 at ", [Number(other) for other in crossing.others])
-    return Text(inequality, Styled(Style.ASIDE, further))
+def _set_cell(threshold: Threshold) -> Inline:
+    if has_ends(threshold):
+        values = in_words(threshold, _DIGITS, named=False)
+        return Text(values, Styled(Style.ASIDE, ", by search")) if threshold.searched else values
+    if _has_short_formula(threshold):
+        return Math(">" if threshold.controlled == "above" else "<", threshold.expr)
+    return Styled(Style.ASIDE, _without_ends(threshold))
+
+
+def _without_ends(threshold: Threshold) -> str:
+    phrase = threshold.reason.phrase if threshold.reason else None
+    if is_always(threshold):
+        return "always"
+    if is_never(threshold):
+        return "never"
+    if phrase is NoThreshold.ONLY_BELOW_IN_SEARCH:
+        return "wherever searched"
+    if phrase is NoThreshold.NONE_IN_SEARCH:
+        return "not found by search"
+    return "-"
+
+
+def _has_short_formula(threshold: Threshold) -> bool:
+    """With a side, and with no condition, for which a cell has no room."""
+    if not isinstance(threshold.outcome, CrossesAtFormula) or threshold.conditions:
+        return False
+    return not threshold.expr_is_missing and threshold.full_size <= _MOST_SYMBOLS
 
 
 def _only_in_a_cycle(threshold: Threshold) -> Threshold | None:
-    """Where R0 itself is not known to cross 1, the threshold of the first cycle that does."""
-    if isinstance(threshold.outcome, Crosses):
+    """Where R0 itself is not known to fall below 1, the threshold of the first cycle that does."""
+    if threshold.below_one:
         return None
-    return next((own for own in threshold.cycles if isinstance(own.outcome, Crosses)), None)
+    return next((own for own in threshold.cycles if has_ends(own) or _has_short_formula(own)), None)

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from sympy import Symbol
+from sympy import Rational, Symbol
 
 from episym.results.base import Condition, Quantity
 
@@ -19,6 +19,16 @@ class ParameterRange:
 
     low: float = 0.0
     high: float = math.inf
+
+    @staticmethod
+    def of(bounds: tuple[Rational, Rational | None] | None) -> ParameterRange:
+        """From a parameter's declared bounds, if it has any."""
+        low, high = bounds or (0, None)
+        return ParameterRange(float(low), math.inf if high is None else float(high))
+
+    @property
+    def is_bounded(self) -> bool:
+        return math.isfinite(self.high)
 
     def __contains__(self, value: float) -> bool:
         return self.low <= value <= self.high

@@ -40,9 +40,9 @@ def test_the_report_has_the_formulas_and_the_sides(nodes):
     assert formulas == {beta: gamma + tau, gamma: beta - tau, tau: beta - gamma}
     (table,) = nodes(model, "thresholds", Table)
     assert [(row[1], row[3].value, row[4]) for row in table.rows] == [
-        (beta, pytest.approx(0.3), "smaller"),
-        (gamma, pytest.approx(0.5), "larger"),
-        (tau, pytest.approx(0.4), "larger"),
+        (beta, pytest.approx(0.3), Math(beta, "<", Number(0.3, 5))),
+        (gamma, pytest.approx(0.5), Math(gamma, ">", Number(0.5, 5))),
+        (tau, pytest.approx(0.4), Math(tau, ">", Number(0.4, 5))),
     ]
 
 
@@ -55,17 +55,17 @@ def test_the_summary_is_one_table_by_influence(nodes):
     assert not nodes(model, "thresholds", Equation, View.SUMMARY)
 
 
-@pytest.mark.parametrize("view", [View.REPORT, View.SUMMARY])
-def test_where_r0_is_always_below_one_only_the_lack_of_a_crossing_is_stated(nodes, terminal, view):
-    model = episym.loads(SIS, values={"beta": 0.15})  # below gamma, so tau cannot matter
-    assert [listed.items for listed in nodes(model, "thresholds", Listed, view)] == [[tau]]
-    assert Math(Reproduction("R0"), "=", 1) in nodes(model, "thresholds", Math, view)
-    assert "never" not in terminal(model, "thresholds")
+@pytest.mark.parametrize(("beta", "word", "other"), [(0.15, "always", "never"), (5, "never", "always")])
+def test_always_and_never_are_told_apart(nodes, terminal, beta, word, other):
+    """The exit rate stays between 0.2 and 1.2."""
+    model = episym.loads(SIS.replace("+ tau", "+ tau/(1 + tau)"), values={"beta": beta})
+    assert [listed.items for listed in nodes(model, "thresholds", Listed)] == [[tau]]
+    assert word in terminal(model, "thresholds") and other not in terminal(model, "thresholds")
 
 
 def test_a_cycle_that_crosses_alone_is_named(nodes, terminal, bundled):
     model = bundled("hiv_mpox")
-    assert "beta_n1 3 +1 < 2.5 (R0n)" in terminal(model, "thresholds")
+    assert "beta_n1 3 +1 never; < 2.5 (R0n)" in terminal(model, "thresholds")
     (table,) = nodes(model, "thresholds", Table)
     assert [Reproduction("R0n"), Symbol("beta_n1")] in [row[:2] for row in table.rows]
 

@@ -34,7 +34,7 @@ from episym.errors import Diagnostic, EpisymError, did_you_mean
 from episym.model.system import System
 from episym.results.base import Matrix, Quantity
 from episym.wording.inline import Listed
-from episym.wording.reasons import Missing, NotDerived
+from episym.wording.reasons import Missing, NotDerived, Reason
 from episym.wording.reproduction import CheckOf
 from episym.wording.thresholds import NoTypeNumber
 
@@ -87,7 +87,31 @@ def type_number(work: R0Work, compartments: Sequence[Symbol]) -> Quantity:
     cycles = [cycle for cycle in work.cycles if not host.isdisjoint(cycle.states.at_infection)]
     if not cycles:
         return Quantity(reason=NoTypeNumber.IN_NO_CYCLE(compartments=Listed(compartments, "or")))
-    return _largest([_of_cycle(cycle, host, work, names) for cycle in cycles])
+    number = _largest([_of_cycle(cycle, host, work, names) for cycle in cycles])
+    if number.value is not None and (reason := _fed_from_outside(cycles, work)):
+        return replace(number, value=None, reason=reason)
+    return number
+
+
+def _fed_from_outside(cycles: Sequence[AnalysedCycle], work: R0Work) -> Reason | None:
+    """Why control of the host may not be enough: a cycle without it lives on, and infects it."""
+    feeders: dict[Symbol, list[Symbol]] = {}
+    for source, target in work.matrices.edges():
+        entries = (matrix.get((target, source), S.Zero) for matrix in (work.matrices.F, work.matrices.V))
+        if any(work.names.given.get(entry) != 0 for entry in entries):
+            feeders.setdefault(target, []).append(source)
+    own = {x for cycle in cycles for x in cycle.states.members}
+    upstream = reachable(own, feeders) - own
+    for cycle in work.cycles:
+        component = cycle.component
+        if upstream.isdisjoint(component.compartments):
+            continue
+        if component.value is None:
+            return component.reason
+        if component.value >= 1:
+            compartments = Listed(component.compartments, most=4)
+            return NoTypeNumber.FED_BY_RESERVOIR(compartments=compartments, value=component.value)
+    return None
 
 
 def _states_at_infection(work: R0Work, compartment: Symbol) -> set[Symbol]:

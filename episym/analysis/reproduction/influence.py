@@ -1,6 +1,7 @@
 """The parameters whose thresholds a summary shows: all that enter R0, or the most influential of many."""
 
 from episym.analysis.reproduction import R0Work
+from episym.analysis.reproduction.response import symbols_in
 from episym.model.system import System
 from episym.wording.reasons import NotDerived
 
@@ -12,6 +13,7 @@ def main_parameters(work: R0Work) -> tuple[str, ...]:
     """In the spec's order if all are kept, and else by the size of their indices."""
     system, indices = work.names.system, work.result.sensitivity
     used = frozenset().union(*(cycle.uses() for cycle in work.cycles))
+    used |= symbols_in(work, work.matrices.conditions)  # such as a cap that does not bind
     parameters = [p.name for p in system.parameters if p in used]
     model_size = len(work.matrices.F) + len(work.matrices.V) + len(system.flows)
     most = _BUDGET // max(model_size, _LEAST_SIZE)

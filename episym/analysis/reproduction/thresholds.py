@@ -1,48 +1,50 @@
-"""The value of one parameter at which R0 is 1, while the others keep their given values.
+"""The values of one parameter at which R0 is below 1, while the others keep their given values.
 
-For each cycle, the candidates are the solutions of an equation (`critical_formulas.py`), or else come from a
-numeric search (`response.py`). A candidate is a crossing if it is admissible, and the cycle's number is 1
-there. Only the equation gives all the candidates, so only it can show that there is no crossing. R0 is the
-largest of the cycles' numbers, so it crosses 1 where one of them does and no other is above 1.
+`below_one.py` finds that set, for R0 and for each cycle. Everything else is read from it: the nearest
+crossing and its side, or why there is none. A formula from `critical_formulas.py` is attached to the crossing
+whose value it has. Where a value is missing there is no set, but there may be a formula and a side.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
 from sympy import Symbol
 
 from episym.analysis.checking import agree
 from episym.analysis.lazy import Lazy
 from episym.analysis.reproduction import R0Work
-from episym.analysis.reproduction.critical_formulas import critical_formulas
-from episym.analysis.reproduction.cycle import AnalysedCycle
-from episym.analysis.reproduction.response import (
-    SEARCHED_DECADES,
-    Response,
-    Responses,
+from episym.analysis.reproduction.below_one import Crossing, Scan, Sides, Standing
+from episym.analysis.reproduction.critical_formulas import (
     controlled_side,
-    search_crossings,
+    critical_formulas,
+    formula_conditions,
 )
+from episym.analysis.reproduction.cycle import AnalysedCycle
+from episym.analysis.reproduction.response import form_conditions, symbols_behind, symbols_in
+from episym.analysis.reproduction.variants import Variants
 from episym.model.system import System
 from episym.results.base import Quantity
-from episym.results.threshold import Crosses, NeverCrosses, ParameterRange, Threshold
+from episym.results.threshold import (
+    Crosses,
+    CrossesAtFormula,
+    Interval,
+    NeverCrosses,
+    ParameterRange,
+    Threshold,
+)
 from episym.wording import inline
 from episym.wording.algebra import Undefined
 from episym.wording.reasons import Missing, NotDerived, Reason
 from episym.wording.thresholds import NoCriticalFormula, NoThreshold
 
-_CLOSE_TO_ONE = 1e-6  # for a candidate to be a crossing
-_AT_MOST_ONE = 1 + 1e-7  # for another cycle not to be above the threshold
-
 
 def thresholds(work: R0Work) -> Mapping[str, Threshold]:
     """By the name of the parameter."""
-    system = work.names.system
+    system, variants = work.names.system, Variants(work)
     return Lazy(
         "the threshold of",
         [p.name for p in system.parameters],
-        lambda name: threshold(work, Symbol(name)),
+        lambda name: threshold(variants, Symbol(name)),
         lambda name, reason: _not_derived(system, name, reason),
     )
 
@@ -62,134 +64,157 @@ def _not_derived(system: System, name: str, reason: Reason) -> Threshold:
 
 def _question(system: System, p: Symbol) -> Threshold:
     """The hypotheses of a threshold, with no conclusion yet."""
-    low, high = system.bounds.get(p, (0, None))
-    return Threshold(parameter=p, within=ParameterRange(float(low), np.inf if high is None else float(high)))
+    return Threshold(parameter=p, within=ParameterRange.of(system.bounds.get(p)))
 
 
-def threshold(work: R0Work, p: Symbol) -> Threshold:
-    question = _question(work.names.system, p)
-    if not any(p in cycle.uses() for cycle in work.cycles):
-        return replace(question, outcome=NeverCrosses(), reason=NoThreshold.INDEPENDENT(parameter=p))
-    responses = Responses(work, p)
-    of_cycles = tuple(
-        _of_cycle(replace(question, component=cycle.component.name), cycle, responses.of_cycle(i), work)
-        for i, cycle in enumerate(work.cycles)
-        if p in cycle.uses()
-    )
+def threshold(variants: Variants, p: Symbol) -> Threshold:
+    work, scan = variants.given, Scan(variants, p)
+    question = _question(variants.system, p)
+    if work.result.no_linearisation:
+        return replace(question, reason=work.result.no_linearisation)
+    moved = [cycle for cycle in work.cycles if scan.response.moves(cycle)]
+    changes_the_form = p in symbols_in(work, form_conditions(work))
+    if not moved and not changes_the_form:
+        return _independent(question, scan)
     if len(work.cycles) == 1:
-        return of_cycles[0]
-    return _of_largest(replace(question, cycles=of_cycles), responses, work)
+        return _of_cycle(question, work.cycles[0], scan, is_r0=True)
+
+    of_cycles = []
+    for cycle in work.cycles if changes_the_form else moved:
+        own = _of_cycle(question, cycle, scan, is_r0=False)
+        if scan.response.moves(cycle) or isinstance(own.outcome, Crosses):
+            of_cycles.append(own)
+    return _of_largest(replace(question, cycles=tuple(of_cycles)), scan)
 
 
-def _of_cycle(question: Threshold, cycle: AnalysedCycle, response: Response, work: R0Work) -> Threshold:
-    p, given = question.parameter, work.names.given
+def lacking(work: R0Work, cycles: Sequence[AnalysedCycle], p: Symbol) -> Reason | None:
+    """Why their numbers have no value even when `p` has one."""
+    names = work.names
+    used = symbols_behind(work, frozenset().union(*(cycle.uses() for cycle in cycles)))
+    for other in names.system.parameters:
+        if other != p and other in used and other not in names.system.values:
+            return Missing.NO_VALUE(names=[other])
+    for total, value in names.totals.items():
+        if total in used and value is None:
+            return Missing.NO_VALUE(names=[total])
+    return None
+
+
+def _independent(question: Threshold, scan: Scan) -> Threshold:
+    work = scan.response.work
+    reason = NoThreshold.INDEPENDENT(parameter=question.parameter)
+    question = replace(question, outcome=NeverCrosses(), reason=reason)
+    if work.result.value is None:
+        return question
+    sides = scan.sides()
+    return replace(question, below_one=sides.below_one, undefined=sides.undefined)
+
+
+def _of_cycle(question: Threshold, cycle: AnalysedCycle, scan: Scan, is_r0: bool) -> Threshold:
+    work, p = scan.response.work, question.parameter
+    question = replace(question, component=cycle.component.name)
     formulas: list[Quantity] = []
-    no_formula = None
+    no_formula = Missing.NO_CLOSED_FORM(cause=NoCriticalFormula.OF_ANOTHER_FORM())
     try:
-        formulas = critical_formulas(cycle, p, work.oracle)
+        if p in cycle.uses():
+            formulas = critical_formulas(cycle, p, work.oracle)
     except NotDerived as error:
         no_formula = Missing.NO_CLOSED_FORM(cause=error.reason)
-    if formulas:  # the first stands for them all, unless the values single one out
-        question = replace(question, short=formulas[0].short, where=formulas[0].where)
-
-    for other in work.names.system.parameters:
-        if other != p and other in cycle.uses() and given.get(other) is None:
-            return replace(question, reason=Missing.NO_VALUE(names=[other]))
-
     if any(q.reason and q.reason.mentions(Undefined.DIVISION_BY_ZERO_AT_VALUES) for q in formulas):
         no_formula = NoCriticalFormula.DIVIDES_BY_ZERO()
-    if no_formula is None:
-        return _by_formulas(question, formulas, response, work)
-    return _by_search(question, no_formula, response, given.get(p))
+
+    def with_formula(record: Threshold, formula: Quantity) -> Threshold:
+        conditions = formula_conditions(work, cycle, p, formula)
+        return replace(record, short=formula.short, where=formula.where, conditions=conditions)
+
+    if reason := lacking(work, [cycle], p):
+        result = replace(question, reason=reason)
+        if len(formulas) == 1 and (side := controlled_side(work, cycle, p, formulas[0])):
+            result = replace(result, outcome=CrossesAtFormula(side))
+    else:
+        result = _from_scan(question, scan, None if is_r0 else cycle)
+    if result.value is None:  # the first formula stands for them all
+        return with_formula(result, formulas[0]) if formulas else result
+    for formula in formulas:
+        if formula.value is not None and agree(formula.value, result.value, tolerance=1e-9):
+            return with_formula(result, formula)
+    if result.value == 0:  # the one solution that has no formula of its own
+        return replace(result, **work.names.quantity(0).parts())
+    return replace(result, reason=no_formula)
 
 
-def _by_formulas(
-    question: Threshold, formulas: Sequence[Quantity], response: Response, work: R0Work
-) -> Threshold:
-    """The formulas are all the candidates, as long as F and V are what they were derived from."""
-    if crossing := _nearest_crossing(question, formulas, response, work.names.given.get(question.parameter)):
-        return crossing
-    number = inline.Reproduction(question.component)
-    if work.matrices.conditions:
-        return replace(question, reason=NoThreshold.NONE_ON_THIS_BRANCH(number=number))
-    for value, _ in _admissible(formulas, question.within):
-        if np.isnan(response(value)):
-            return replace(question, reason=NoThreshold.ASSUMPTION_FAILS_THERE(value=value, number=number))
-    return replace(question, outcome=NeverCrosses(), reason=_none_in_range(question))
-
-
-def _none_in_range(question: Threshold) -> Reason:
-    number, p, within = inline.Reproduction(question.component), question.parameter, question.within
-    if np.isfinite(within.high):
-        return NoThreshold.NONE_BETWEEN(number=number, parameter=p, low=within.low, high=within.high)
-    return NoThreshold.NONE_ABOVE(number=number, parameter=p, low=within.low)
-
-
-def _by_search(question: Threshold, no_formula: Reason, response: Response, given: float | None) -> Threshold:
-    values = search_crossings(response, given, question.within)
-    candidates = [Quantity(value=value, reason=no_formula) for value in values]
-    if crossing := _nearest_crossing(question, candidates, response, given):
-        return crossing
-    number = inline.Reproduction(question.component)
-    return replace(question, reason=NoThreshold.NONE_IN_SEARCH(number=number, decades=SEARCHED_DECADES))
-
-
-def _admissible(candidates: Sequence[Quantity], within: ParameterRange) -> list[tuple[float, Quantity]]:
-    return [(q.value, q) for q in candidates if q.value is not None and q.value in within]
-
-
-def _nearest_crossing(
-    question: Threshold, candidates: Sequence[Quantity], response: Response, given: float | None
-) -> Threshold | None:
-    """Of the candidates at which the number is 1, the one nearest to the given value. None if none is."""
-    admissible = _admissible(candidates, question.within)
-    crossings = [(value, q) for value, q in admissible if abs(response(value) - 1) < _CLOSE_TO_ONE]
-    if not crossings:
-        return None
-    (value, nearest), *further = sorted(crossings, key=lambda crossing: abs(crossing[0] - (given or 0)))
-    outcome = Crosses(value, controlled_side(response, value), tuple(other for other, _ in further))
-    return replace(question, **nearest.parts(), outcome=outcome)
-
-
-def _of_largest(question: Threshold, responses: Responses, work: R0Work) -> Threshold:
-    """The threshold of R0 itself, from those in `question.cycles`."""
-    blocked: list[Reason] = []
+def _of_largest(question: Threshold, scan: Scan) -> Threshold:
+    """The threshold of R0 itself. It takes its formula from one of `question.cycles`."""
+    work = scan.response.work
+    if reason := lacking(work, work.cycles, question.parameter):
+        if any(own.below_one == () for own in question.cycles):
+            return replace(question, below_one=(), reason=reason)
+        return replace(question, reason=reason)
+    result = _from_scan(question, scan, None)
+    if result.value is None:
+        return replace(result, reason=_blocked(result, scan) or result.reason)
     for own in question.cycles:
-        if not isinstance(own.outcome, Crosses):
-            continue
-        for value in (own.outcome.value, *own.outcome.others):
-            above = _cycles_not_below_one(responses.at(value), work)
-            if not above:
-                return _crossing_of_r0(question, own, value)
-            number = inline.Reproduction(own.component)
-            blocked.append(NoThreshold.OTHER_CYCLES_ABOVE(number=number, value=value, others=above))
-    if blocked:
-        return replace(question, reason=blocked[0])
-    if _no_cycle_is_ever_one(question, work):
-        return replace(question, outcome=NeverCrosses(), reason=question.cycles[0].reason)
-    return replace(question, reason=question.cycles[0].reason)
-
-
-def _cycles_not_below_one(numbers: Sequence[float], work: R0Work) -> list[inline.Reproduction]:
-    return [
-        inline.Reproduction(cycle.component.name)
-        for cycle, number in zip(work.cycles, numbers)
-        if np.isnan(number) or number > _AT_MOST_ONE
-    ]
-
-
-def _crossing_of_r0(question: Threshold, own: Threshold, value: float) -> Threshold:
-    """`value` is a crossing of the cycle whose threshold is `own`. Only its nearest has a formula."""
-    crossing = replace(question, component=own.component)
-    if value == own.value:
-        return replace(crossing, **own.parts(), outcome=Crosses(value, own.controlled))
+        if own.value == result.value:
+            return replace(result, **own.parts(), conditions=own.conditions, component=own.component)
     no_formula = Missing.NO_CLOSED_FORM(cause=NoCriticalFormula.ONE_OF_SEVERAL())
-    return replace(crossing, value=value, reason=no_formula, outcome=Crosses(value))
+    at_one = [own.component for own in question.cycles if result.value in own.others]
+    return replace(result, reason=no_formula, component=at_one[0] if at_one else "")
 
 
-def _no_cycle_is_ever_one(question: Threshold, work: R0Work) -> bool:
-    """Neither one that the parameter enters, nor one that stays at its given value."""
-    constant = [cycle.component.value for cycle in work.cycles if question.parameter not in cycle.uses()]
-    if any(value is None or agree(value, 1) for value in constant):
-        return False
-    return all(isinstance(own.outcome, NeverCrosses) for own in question.cycles)
+def _blocked(result: Threshold, scan: Scan) -> Reason | None:
+    """Where R0 is never 1 although one cycle's number is, the cycles that keep it above."""
+    if not isinstance(result.outcome, NeverCrosses):
+        return None
+    response = scan.response
+    for own in result.cycles:
+        if own.value is None or not response.applies(own.value):
+            continue
+        others = [c for c in response.work.cycles if c.component.name != own.component]
+        above = [inline.Reproduction(c.component.name) for c in others if response.number(c, own.value) > 1]
+        if above:
+            number = inline.Reproduction(own.component)
+            return NoThreshold.OTHER_CYCLES_ABOVE(number=number, value=own.value, others=above)
+    return None
+
+
+def _from_scan(question: Threshold, scan: Scan, cycle: AnalysedCycle | None) -> Threshold:
+    try:
+        sides = scan.sides(cycle)
+    except NotDerived as error:
+        return replace(question, reason=error.reason)
+    number, p = inline.Reproduction(question.component or None), question.parameter
+    if sides.standings == {Standing.UNDEFINED}:
+        r0 = scan.response.work.result if cycle is None else cycle.component
+        if r0.value is None and r0.reason is not None:
+            return replace(question, reason=r0.reason)
+        return replace(question, reason=NoThreshold.ONLY_AT_GIVEN_VALUE(number=number, parameter=p))
+
+    result = replace(question, below_one=sides.below_one, undefined=sides.undefined, searched=sides.searched)
+    is_always_or_never = sides.below_one in ((), (Interval(),))
+    if sides.searched and is_always_or_never:  # which a search cannot show
+        found = NoThreshold.ONLY_BELOW_IN_SEARCH if sides.below_one else NoThreshold.NONE_IN_SEARCH
+        return replace(question, searched=True, reason=found(number=number))
+    if sides.crossings:
+        return _with_crossings(result, sides.crossings)
+    return _without_crossing(result, sides)
+
+
+def _with_crossings(result: Threshold, crossings: Sequence[Crossing]) -> Threshold:
+    nearest, *further = crossings
+    outcome = Crosses(nearest.value, nearest.controlled, tuple(crossing.value for crossing in further))
+    return replace(result, value=nearest.value, outcome=outcome)
+
+
+def _without_crossing(result: Threshold, sides: Sides) -> Threshold:
+    number, p, within = inline.Reproduction(result.component or None), result.parameter, result.within
+    if Standing.AT_ONE in sides.standings:
+        return replace(result, reason=NoThreshold.STAYS_AT_ONE(number=number, parameter=p))
+    if sides.searched or sides.may_hide_a_crossing or sides.standings >= {Standing.BELOW, Standing.ABOVE}:
+        return replace(result, reason=NoThreshold.NO_CROSSING_AT_ENDS(number=number))
+    if sides.undefined:
+        reason = NoThreshold.NONE_WHERE_DEFINED(number=number, parameter=p)
+    elif within.is_bounded:
+        reason = NoThreshold.NONE_BETWEEN(number=number, parameter=p, low=within.low, high=within.high)
+    else:
+        reason = NoThreshold.NONE_ABOVE(number=number, parameter=p, low=within.low)
+    return replace(result, outcome=NeverCrosses(), reason=reason)
