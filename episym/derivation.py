@@ -12,7 +12,6 @@ from episym.analysis.guard import guarded
 from episym.analysis.reproduction import hosts
 from episym.errors import Diagnostic, EpisymError, did_you_mean
 from episym.model import build, frozen
-from episym.refutation.trials import is_too_large
 from episym.results.base import Displayed, Quantity
 from episym.results.threshold import Threshold
 from episym.spec import override
@@ -24,6 +23,7 @@ Values = Mapping[str, float | str]
 T = TypeVar("T")
 
 _MOST_TYPE_NUMBERS = 12  # that a summary shows
+_MOST_CHALLENGED = 200  # compartments; past this, one numeric trial takes as long as the derivation
 _log = logging.getLogger(__name__)
 
 
@@ -93,8 +93,8 @@ class Derivation(Stages, Displayed):
         start = time.perf_counter()
         with guarded(stage.subject, stage.seconds):
             result = analysis(*arguments)
-            if stage.challenge and not is_too_large(self.analysed):
-                result = resolve_name(stage.challenge)(result, *arguments)
+            if stage.challenge and len(self.system.states) <= _MOST_CHALLENGED:
+                result = resolve_name(stage.challenge)(result, self)
         _log.info("%s: %s took %.2f s", self.name, stage.name, time.perf_counter() - start)
         return result
 

@@ -53,8 +53,8 @@ class Stage(Generic[T]):
     # Takes the system and the NotDerived, and gives the result with its reason. A stage with none is work
     # that other stages share: reading it raises the NotDerived.
     missing: str | None = None
-    # Takes the result and then the same arguments, and gives it back without the statements that fail a
-    # numeric test. Every stage that says something for all parameter values has one.
+    # Takes the result and the model, and gives the result back without the statements that fail a numeric
+    # test. Every stage that says something for all parameter values has one.
     challenge: str | None = None
     json: Mapping[str, str] = field(default_factory=dict)  # keys, with the model's attributes that fill them
     parts: tuple[Part, ...] = ()
@@ -135,6 +135,7 @@ class Stages:
         analysis="episym.analysis.reproduction:result",
         needs=("r0_work",),
         missing="episym.analysis.reproduction:missing",
+        challenge="episym.refutation.reproduction:challenged",
         json={"r0": "r0"},
         parts=(Part("r0", "Basic reproduction number", "episym.document.r0:section"),),
     )
@@ -177,7 +178,9 @@ class Stages:
         subject="the bifurcation",
         analysis="episym.analysis.bifurcation:bifurcations",
         needs=("context",),
+        optional=("r0_work",),
         missing="episym.analysis.bifurcation:missing",
+        challenge="episym.refutation.bifurcation:challenged",
         json={"bifurcations": "bifurcations"},
         parts=(Part("bifurcation", "Direction of the bifurcation", "episym.document.bifurcation:section"),),
     )
@@ -192,6 +195,7 @@ class Stages:
         analysis="episym.analysis.reproduction.thresholds:thresholds",
         needs=("r0_work",),
         missing="episym.analysis.reproduction.thresholds:missing",
+        challenge="episym.refutation.thresholds:challenged",
         json={"thresholds": "main_thresholds"},
         parts=(
             Part("thresholds", "Control thresholds", "episym.document.thresholds:section"),

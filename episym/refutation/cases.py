@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 
 
 class Truth(NamedTuple):
-    """For each case, whether something is clearly true, and whether it is clearly false. It may be neither."""
+    """In which cases something is clearly true, and in which clearly false. It may be neither."""
 
     true: NDArray
     false: NDArray
@@ -39,11 +39,10 @@ class Cases:
         measure: Callable[[Named], NDArray | None] | None = None,
     ) -> None:
         self.trials = trials
-        self.states = states
+        self.states = np.full((len(trials.system.states), len(trials)), np.nan) if states is None else states
         self._measure = measure
         self._values: dict[Symbol, NDArray] = dict(zip(trials.symbols, trials.values))
-        if states is not None:
-            self._values.update(zip(trials.system.states, states))
+        self._values.update(zip(trials.system.states, self.states))
 
     def __len__(self) -> int:
         return len(self.trials)
@@ -70,8 +69,7 @@ class Cases:
                 if symbol not in self._values:
                     self._values[symbol] = self.evaluate(formula)
         inputs = [self._values.get(symbol, self._unknown()) for symbol in symbols]
-        with np.errstate(all="ignore"):
-            (values,) = compiled([symbols], {}, [expr])(inputs)
+        (values,) = compiled([symbols], {}, [expr])(inputs)
         return np.where(np.isreal(values), np.real(values), np.nan) + np.zeros(len(self))
 
     def _of_name(self, named: Named) -> NDArray:
@@ -93,9 +91,8 @@ class Cases:
             larger, smaller = self.value(condition.left), self.value(condition.right)
             if condition.relation in ("<", "<="):
                 larger, smaller = smaller, larger
-            with np.errstate(invalid="ignore"):
-                margin = larger - smaller
-                rounding = _CLOSE * (abs(larger) + abs(smaller))
+            margin = larger - smaller
+            rounding = _CLOSE * (abs(larger) + abs(smaller))
             if condition.relation in ("<", ">"):
                 all_hold &= margin > rounding
             else:
@@ -108,7 +105,7 @@ class Cases:
         if not failing.any():
             return False
         case = int(failing.argmax())
-        at: Mapping = {symbol: float(values[case]) for symbol, values in self._values.items()}
+        at = {symbol: float(values[case]) for symbol, values in self._values.items()}
         _log.info("%s: refuted %s at %s", self.trials.system.name, what, at)
         return True
 

@@ -11,6 +11,7 @@ from scipy.linalg import null_space
 from sympy import Symbol
 
 from episym.analysis.equilibria.reduced import Law
+from episym.analysis.reproduction.oracle import reproduction_number
 from episym.model.numeric import Numeric
 from episym.refutation.cases import Cases, Truth
 from episym.refutation.trials import Trials
@@ -40,12 +41,15 @@ class Dynamics:
 
     def jacobians(self, trials: Trials, states: NDArray, columns: NDArray | None = None) -> NDArray:
         """A matrix for each trial, with a row for every compartment."""
-        columns = self.rows if columns is None else columns
+        slopes = self._slopes(trials, states, self.rows if columns is None else columns)
+        return self.stoichiometry @ slopes
+
+    def _slopes(self, trials: Trials, states: NDArray, columns: NDArray) -> NDArray:
+        """A matrix for each trial, with a row for each flow."""
         stepped = np.repeat(states[:, None, :].astype(complex), len(columns), axis=1)
         stepped[columns, np.arange(len(columns))] += 1j * _STEP
         rates = self.numeric.rates(stepped, trials.parameters)
-        slopes = np.where(np.isfinite(rates.real), rates.imag / _STEP, np.nan)
-        return np.tensordot(self.stoichiometry, slopes, 1).transpose(2, 0, 1)
+        return np.where(np.isfinite(rates.real), rates.imag / _STEP, np.nan).transpose(2, 0, 1)
 
     def at_rest(self, trials: Trials, states: NDArray) -> Truth:
         """Whether each state is an equilibrium on its totals. The change is judged beside the terms in it."""
@@ -112,14 +116,15 @@ class Dynamics:
 
     def is_stable(self, trials: Trials, states: NDArray, neutral: int = 0) -> Truth:
         """By the eigenvalues on the totals, of which `neutral` may be 0."""
-        return is_hurwitz(self._on_the_totals(trials, states), neutral)
+        return is_hurwitz(self.on_the_totals(trials, states), neutral)
 
     def is_isolated(self, trials: Trials, states: NDArray) -> NDArray:
         """Whether no eigenvalue is 0, as one is along a continuum."""
-        sizes = abs(np.linalg.eigvals(np.nan_to_num(self._on_the_totals(trials, states))))
+        sizes = abs(np.linalg.eigvals(np.nan_to_num(self.on_the_totals(trials, states))))
         return sizes.min(axis=1, initial=np.inf) > _AT_REST * sizes.max(axis=1, initial=0)
 
-    def _on_the_totals(self, trials: Trials, states: NDArray) -> NDArray:
+    def on_the_totals(self, trials: Trials, states: NDArray) -> NDArray:
+        """The Jacobians, in the basis below."""
         basis = self.directions_on_the_totals()
         return basis.T @ self.jacobians(trials, states)[:, self.rows] @ basis
 
@@ -128,9 +133,18 @@ class Dynamics:
         rows = self.rows_of(absent)
         return is_hurwitz(self.jacobians(trials, states, rows)[:, rows])
 
+    def reproduction_number(self, trials: Trials, states: NDArray, absent: Collection[Symbol]) -> NDArray:
+        """The spectral radius of F V^-1 on these compartments, or nan where the method's assumptions fail."""
+        rows = self.rows_of(absent)
+        slopes = self._slopes(trials, states, rows)
+        is_new = np.array([flow.new_infection for flow in self.numeric.system.flows])
+        Fs = (np.maximum(self.stoichiometry[rows], 0) * is_new) @ slopes
+        Vs = Fs - self.stoichiometry[rows] @ slopes
+        return np.array([reproduction_number(F, V) for F, V in zip(Fs, Vs)])
+
 
 def is_hurwitz(matrices: NDArray, neutral: int = 0) -> Truth:
-    """Whether all but `neutral` of the eigenvalues of each have negative real parts, and none a positive one."""
+    """Whether no eigenvalue has a positive real part, and all but `neutral` have negative ones."""
     is_defined = np.isfinite(matrices).all(axis=(1, 2))
     matrices = np.where(is_defined[:, None, None], matrices, 0)
     real_parts = np.linalg.eigvals(matrices).real

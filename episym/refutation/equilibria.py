@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from episym.analysis.context import Context
+from episym.derivation import Derivation
 from episym.refutation.cases import Cases, Truth, counterexamples
 from episym.refutation.states import RestStates
 from episym.refutation.trials import Trials, draw_trials, given_values
@@ -17,11 +17,12 @@ from episym.wording.refutation import Refuted
 _SAME = 1e-4  # states that differ by less, relatively, are one
 
 
-def challenged(result: Equilibria, context: Context) -> Equilibria:
+@np.errstate(all="ignore")
+def challenged(result: Equilibria, model: Derivation) -> Equilibria:
     if not result.branches:
         return result
-    states = RestStates(context)
-    trials = draw_trials(context.names)
+    states = RestStates(model.context)
+    trials = draw_trials(model.context.names)
     trials = trials.take(trials.are_admissible())
     branches = []
     for branch in result.branches:
@@ -73,10 +74,8 @@ def _fails_to_exist(branch: Branch, states: RestStates, trials: Trials) -> bool:
         roots = _positive_roots(branch.root.polynomial, cases)
         cases = Cases(trials.take([trial for trial, row in enumerate(roots) for _ in row]))
         cases.define(branch.root.polynomial.variable, np.array([root for row in roots for root in row]))
-    vectors = states.from_formulas(cases, branch.state)
-    on_the_face = vectors[states.dynamics.rows_of(states.face(branch))]
-    at_rest = states.dynamics.at_rest(cases.trials, vectors)
-    exists = Truth(np.zeros(len(cases), bool), at_rest.false | (on_the_face < 0).any(axis=0))
+    is_none = states.is_equilibrium(Cases(cases.trials, states.from_formulas(cases, branch.state))).false
+    exists = Truth(np.zeros(len(cases), bool), is_none)
     return cases.refute(f"that {branch.label} exists", counterexamples(branch.existence, cases, exists))
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from episym.analysis.structure import Conservation
+from episym.derivation import Derivation
 from episym.model.numeric import Numeric
 from episym.refutation.cases import Cases, Truth, counterexamples, trials_for
 from episym.refutation.trials import Trials, draw_trials
@@ -20,8 +20,10 @@ _CLEAR = 1e-7  # a net change, beside the flows that make it up
 _STATES = 4  # for each trial
 
 
-def challenged(result: Structure, numeric: Numeric, conservation: Conservation) -> Structure:
-    trials = draw_trials(conservation.names)
+@np.errstate(all="ignore")
+def challenged(result: Structure, model: Derivation) -> Structure:
+    numeric = model.numeric
+    trials = draw_trials(model.conservation.names)
     trials = trials.take(np.tile(np.arange(len(trials)), _STATES))
     if result.non_negativity and _goes_negative(result.non_negativity, numeric, trials):
         return replace(result, non_negative=False)
@@ -71,8 +73,7 @@ def _random_states(rng: np.random.Generator, numeric: Numeric, count: int) -> ND
 
 
 def _scale(states: NDArray, rows: list[int], total: NDArray) -> None:
-    with np.errstate(all="ignore"):
-        states[rows] *= total / states[rows].sum(axis=0)
+    states[rows] *= total / states[rows].sum(axis=0)
 
 
 def _changes(numeric: Numeric, trials: Trials, states: NDArray) -> tuple[NDArray, NDArray]:

@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 from sympy import Symbol
 
 from episym.analysis.context import Context
-from episym.analysis.equilibria.invasion import invasion_numbers
 from episym.analysis.equilibria.reduced import Reduced
-from episym.refutation.cases import Cases
+from episym.refutation.cases import Cases, Truth
 from episym.refutation.dynamics import Dynamics
 from episym.refutation.trials import Trials
 from episym.results.base import Named, Quantity
 from episym.results.equilibria import Branch
 
 _BURDENS = (1e-4, 0.03, 1.0)  # of the infected at the starts of a search, beside the average compartment
+_ROUNDING = 1e-12  # beside the largest compartment
 _SAME = 1e-4  # states that differ by less, relatively, are one
 
 
@@ -33,6 +33,12 @@ class RestStates:
             states[self.context.numeric.index[x]] = cases.value(state[x])
         return states
 
+    def is_equilibrium(self, cases: Cases) -> Truth:
+        """Whether each state is at rest, and has no negative compartment."""
+        at_rest = self.dynamics.at_rest(cases.trials, cases.states)
+        is_negative = (cases.states < -_ROUNDING * abs(cases.states).max(axis=0)).any(axis=0)
+        return Truth(at_rest.true & ~is_negative, at_rest.false | is_negative)
+
     def disease_free(self, trials: Trials) -> Cases:
         """By its formulas, right or wrong. With none, it is followed from where it is at the given values."""
         state = self.context.disease_free.state
@@ -41,7 +47,7 @@ class RestStates:
             face = [x for x in self.reduced.states if state[x].value]
             given = np.array([[state[x].value or 0.0] for x in self.context.system.states])
             states = self.dynamics.settle(trials, np.where(states > 0, states, given), face)
-        return Cases(trials, states, partial(self._number, trials, states, ()))
+        return Cases(trials, states, partial(self._number_of_a_cycle, trials, states))
 
     def face(self, branch: Branch) -> tuple[Symbol, ...]:
         """The compartments that are positive on it."""
@@ -66,7 +72,9 @@ class RestStates:
             is_new[earlier:] &= ~repeats
         positions, states = positions[is_new], states[:, is_new]
         found = trials.take(positions)
-        cases = Cases(found, states, partial(self._number, found, states, face))
+        cases = Cases(
+            found, states, partial(self._number_of_a_cycle, found, without_disease.states[:, positions])
+        )
         for named in self.context.names.named.values():
             if named.role == "disease_free" and named.short is None:
                 cases.define(named.symbol, without_disease.evaluate(named.of)[positions])
@@ -85,14 +93,8 @@ class RestStates:
             axis=0
         )
 
-    def _number(
-        self, trials: Trials, states: NDArray, face: Collection[Symbol], named: Named
-    ) -> NDArray | None:
-        """The reproduction number of a cycle at the disease-free state, from the numeric F and V."""
-        if face or named.symbol.name not in [cycle.name for cycle in self.context.r0.components]:
-            return None
-        numbers = np.full(len(trials), np.nan)
-        for i in np.flatnonzero(np.isfinite(states).all(axis=0)):
-            of_cycles = invasion_numbers(self.reduced, face, states[:, i], trials.parameters[:, i])
-            numbers[i] = of_cycles.get(named.symbol.name, np.nan)
-        return numbers
+    def _number_of_a_cycle(self, trials: Trials, states: NDArray, named: Named) -> NDArray | None:
+        for cycle in self.context.r0.components:
+            if cycle.name == named.symbol.name:
+                return self.dynamics.reproduction_number(trials, states, cycle.compartments)
+        return None

@@ -13,7 +13,6 @@ from episym.analysis.names import Names
 from episym.model.system import System
 
 _MOST_TRIALS = 64
-_MOST_COMPARTMENTS = 200  # past this, one trial takes as long as the derivation
 _WORK = 3e5  # trials times the size of a Jacobian of the flows
 _SEED = 1911
 
@@ -76,16 +75,13 @@ def limits(system: System, symbols: Sequence[Symbol]) -> tuple[NDArray, NDArray]
     return low, high
 
 
-def is_too_large(system: System) -> bool:
-    return len(system.states) > _MOST_COMPARTMENTS
-
-
 def given_values(names: Names) -> Trials:
     """One trial. What has no value is nan."""
     symbols = (*names.system.parameters, *names.totals)
     return Trials(names.system, symbols, np.array(names.given.floats(symbols), float)[:, None])
 
 
+@np.errstate(all="ignore")
 def draw_trials(names: Names) -> Trials:
     """The given values, and then three kinds of trial in turn.
 

@@ -39,6 +39,7 @@ class _Layout:
     optional: str = ""  # those that are left out when they are empty
     # How to get the value of each key that is not simply the attribute of that name.
     getters: Mapping[str, Callable[[Any], Any]] = dataclasses.field(default_factory=dict)
+    if_known: str = ""  # those that are left out only when they are None, as an empty one says something
 
 
 def _names(symbols: Iterable[Symbol]) -> list[str]:
@@ -79,7 +80,11 @@ _LAYOUTS: dict[type, _Layout] = {
     R0: _Layout("sensitivity components split assumptions notes", "conditions F V K"),
     Component: _Layout("name compartments sensitivity", "matrix polynomial"),
     Assumption: _Layout("statement holds always", "conditions"),
-    Threshold: _Layout("", "component controlled others cycles"),
+    Threshold: _Layout(
+        optional="component controlled others cycles undefined searched conditions",
+        getters={"searched": lambda result: result.searched or None},
+        if_known="below_one",
+    ),
     Equilibria: _Layout("complete method"),
     Equilibrium: _Layout(
         "kind state stable",
@@ -99,7 +104,7 @@ _LAYOUTS: dict[type, _Layout] = {
     ),
     Bifurcation: _Layout(
         "component direction always absent",
-        "parameter critical a b right left backward_when assuming notes",
+        "parameter scaled critical critical_when a b right left backward_when assuming notes",
         {name: _if_varied(name) for name in ("critical", "a", "b")},
     ),
     Verdict: _Layout(
@@ -214,6 +219,9 @@ class _Writer:
             fields[key] = get(key)
         for key in layout.optional.split():
             if (value := get(key)) not in (None, "", [], {}):
+                fields[key] = value
+        for key in layout.if_known.split():
+            if (value := get(key)) is not None:
                 fields[key] = value
         if reason is None and None in fields.values():
             reason = Missing.NOT_DECIDED()

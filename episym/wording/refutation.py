@@ -1,5 +1,6 @@
 """Why a general statement is withheld."""
 
+from episym.wording.messages import Note
 from episym.wording.reasons import Code, Why
 
 
@@ -18,3 +19,7 @@ class Refuted(Why):
     )
     THRESHOLD = Code.FAILED_CHECK, "the range that was derived failed a numeric test, so it is withheld"
     INCOMPLETE = Code.FAILED_CHECK, "a numeric test found an equilibrium that the exact method had missed"
+
+
+class RefutedNote(Note):
+    NO_DIRECTION = "nothing is stated for other values: {cause}"
