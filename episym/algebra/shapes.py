@@ -18,6 +18,12 @@ def weighted_sum(weights: Mapping[Symbol, Expr]) -> Expr:
     return Add(*(weight * x for x, weight in weights.items()))
 
 
+def sides(difference: Expr) -> tuple[Expr, Expr]:
+    """a and b of a - b."""
+    taken_off = Add(*(-term for term in Add.make_args(difference) if term.could_extract_minus_sign()))
+    return difference + taken_off, taken_off
+
+
 def gathered(terms: Iterable[Expr]) -> Expr:
     """A sum with the factors that all its terms share taken out."""
     total = Add(*terms)

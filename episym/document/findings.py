@@ -13,9 +13,10 @@ from episym.derivation import Derivation
 from episym.document import claims
 from episym.document.equilibria import evaluated
 from episym.document.phrases import TIE, approximately, because, formula, is_narrow, strong, the_table
+from episym.document.r0_companions import at_start, provisos, start_contradicts
 from episym.document.r0_routes import route_parts
 from episym.document.sensitivity import ranked
-from episym.document.tree import Equation, IfPresent, Paragraph, Ref, Section, Sentence, Topic
+from episym.document.tree import Equation, IfPresent, Paragraph, Ref, Section, Sentence, Topic, View
 from episym.results.base import Quantity
 from episym.results.bifurcation import Bifurcation
 from episym.results.claims import Verdict
@@ -32,6 +33,7 @@ _AT_THRESHOLD = 1e-10  # the distance from 1 within which R0 counts as 1
 _MOST_WRITTEN_OUT, _WIDEST = 200, 30  # symbols and ems, with no named parts
 _MOST_PARTS, _MOST_WITH_PARTS = 14, 110  # named parts, and symbols in all of them
 _MOST_INDICES = 6
+_MOST_CONDITIONS = 4
 _MOST_SUBJECTS = 4  # of failed claims
 
 
@@ -39,9 +41,10 @@ def section(model: Derivation) -> Section:
     r0, parameters = model.r0, set(model.system.parameters)
     at_given_values = [
         *_reproduction_number(r0, parameters),
-        *_outbreak(r0),
+        *_outbreak(model),
+        *at_start(r0, View.REPORT),
         *_endemic_states(model.equilibria, r0),
-        *_backward(model.bifurcations),
+        *_backward(model.bifurcations, r0),
     ]
     in_general = [
         *_largest_indices(r0),
@@ -68,6 +71,15 @@ def _reproduction_number(r0: R0, parameters: set[Symbol]) -> Iterator[Sentence]:
         yield from _without_formula(r0)
     if r0.value is None:
         yield Sentence("It has no numerical value", because(r0.reason))
+    yield from provisos(r0, _MOST_CONDITIONS, View.REPORT)
+    yield from _unrooted(r0)
+
+
+def _unrooted(r0: R0) -> Iterator[Sentence]:
+    number = r0.infection_to_infection
+    if number is not None and number.value is not None:
+        value = Number(number.value, 5)
+        yield Sentence("Counted from infection to infection, as many papers do, the number is ", value)
 
 
 def _brief(number: Quantity, parameters: set[Symbol]) -> Term:
@@ -145,7 +157,7 @@ def _with_formula(r0: R0, brief: Term) -> Iterator[Sentence]:
 def _without_formula(r0: R0) -> Iterator[Sentence]:
     if r0.value is None:
         place = IfPresent("eq:r0", Text(f", given in{TIE}", Ref("eq:r0")))
-        yield Sentence("The basic reproduction number ", _R0, " has a closed form", place)
+        yield Sentence("The basic reproduction number ", _R0, " has a formula", place)
         return
     parts: list[Inline] = ["The basic reproduction number is ", _value(r0), " at the given values"]
     if r0.short is not None:
@@ -156,7 +168,9 @@ def _without_formula(r0: R0) -> Iterator[Sentence]:
         yield Sentence("The largest part of it, ", Number(value, 5), ", is transmitted by ", source)
 
 
-def _outbreak(r0: R0) -> Iterator[Sentence]:
+def _outbreak(model: Derivation) -> Iterator[Sentence]:
+    """R0 speaks only of a few cases, in a population at one disease-free state, under constant rates."""
+    r0, system = model.r0, model.system
     if r0.value is None:
         return
     if abs(r0.value - 1) < _AT_THRESHOLD:
@@ -164,11 +178,18 @@ def _outbreak(r0: R0) -> Iterator[Sentence]:
             "The model is exactly at the threshold, where the linearisation does not decide whether "
             "infection spreads"
         )
+        return
+    state = "the chosen disease-free state" if model.disease_free.others else "the disease-free state"
+    parts: list[Inline] = ["As ", Math(_R0, ">" if r0.value > 1 else "<", 1), ", "]
+    if start_contradicts(r0):
+        parts += ["infection ", "can" if r0.value > 1 else "cannot", " invade ", state]
     elif r0.value > 1:
-        consequence = ", the disease-free state is unstable, and a few cases can start an outbreak"
-        yield Sentence("As ", Math(_R0, ">", 1), consequence)
+        parts += [state, " is unstable, and a few cases can start an outbreak there"]
     else:
-        yield Sentence("As ", Math(_R0, "<", 1), ", a few cases cannot start an outbreak")
+        parts += ["a few cases cannot start an outbreak in a population that is at ", state]
+    if system.frozen_at is not None or system.interventions:
+        parts.append(", as long as the rates stay as they are")
+    yield Sentence(*parts)
 
 
 def _endemic_states(equilibria: Equilibria, r0: R0) -> Iterator[Sentence]:
@@ -185,6 +206,9 @@ def _endemic_states(equilibria: Equilibria, r0: R0) -> Iterator[Sentence]:
 
     is_below_threshold = r0.value is not None and r0.value < 1
     count = spelled(len(endemic), "endemic equilibrium", "endemic equilibria")
+    if any(point.continuum for point in endemic):
+        yield Sentence("There is a continuum of endemic equilibria at these values")
+        return
     if not equilibria.complete:
         count = f"at least {count}"
     opening = "Even so, there" if is_below_threshold else "There"
@@ -200,18 +224,19 @@ def _verdicts(points: Sequence[Equilibrium]) -> str:
     if stable and len(points) == 1:
         return ", and it is locally stable"
     if stable:
-        return f", of which {spelled(len(stable))} {by_number(stable, 'is', 'are')} locally stable"
+        at_least = "at least " if any(point.stable is None for point in points) else ""
+        return f", of which {at_least}{spelled(len(stable))} {by_number(stable, 'is', 'are')} locally stable"
     if all(point.stable is False for point in points):
         return by_number(points, ", and it is unstable", ", and none is stable")
     return ""
 
 
-def _backward(bifurcations: Sequence[Bifurcation]) -> Iterator[Sentence]:
+def _backward(bifurcations: Sequence[Bifurcation], r0: R0) -> Iterator[Sentence]:
     for bifurcation in bifurcations:
         if bifurcation.direction != "backward":
             continue
         threshold = Math(Reproduction(bifurcation.component), "=", 1)
-        if bifurcation.always and not bifurcation.assuming:
+        if bifurcation.always and not bifurcation.assuming and not r0.conditions:
             extent = "for all admissible parameters"
         else:
             extent = "when the other parameters keep these values"

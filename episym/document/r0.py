@@ -6,11 +6,12 @@ from dataclasses import replace
 from sympy import Max, Symbol
 
 from episym.derivation import Derivation
-from episym.document.phrases import approximately, because, conditions, equals, strong, vector
+from episym.document.phrases import approximately, because, equals, strong, vector
+from episym.document.r0_companions import at_start, listed_conditions, provisos, unrooted
 from episym.document.r0_routes import mean_number_caveat, route_parts, route_sentences, route_table
 from episym.document.records import blocks
 from episym.document.tree import Block, Equation, Matrices, Paragraph, Section, Sentence, Style, Topic, View
-from episym.results.reproduction import R0, Assumption, Component
+from episym.results.reproduction import R0, Assumption, AssumptionKind, Component
 from episym.wording.inline import (
     Cite,
     F,
@@ -21,7 +22,6 @@ from episym.wording.inline import (
     Math,
     Notation,
     Reproduction,
-    Superscript,
     Text,
     V,
 )
@@ -35,7 +35,6 @@ __all__ = ["route_parts", "section"]
 _MOST_CYCLES = 12
 _MOST_IN_TITLE = 4  # compartments
 _MOST_LISTED = 20  # infected compartments
-_MOST_CONDITIONS = 12
 # Rows of the matrices that are printed.
 _MOST_ROWS_OF_F = 40
 _MOST_ROWS_OF_STRUCTURED_F = 6
@@ -66,12 +65,13 @@ def _component(record: Component) -> Iterator[Block]:
 
 def _topic(r0: R0, is_structured: bool) -> Topic:
     content = list(_derivation(r0, is_structured)) if r0.components else [Paragraph(_no_cycles(r0))]
+    content.append(Paragraph(list(at_start(r0))))
     content.append(Paragraph([Sentence(r0.split, shown=View.BRIEF, style=Style.ASIDE)]))
     notes = [Sentence(note, shown=View.ALL, style=Style.ASIDE) for note in r0.notes]
     if len(r0.components) > 1:
-        content.append(Paragraph([*_assumptions(r0.assumptions), *notes], "Assumptions"))
+        content.append(Paragraph([*_assumptions(r0), *notes], "Assumptions"))
     else:
-        content.append(Paragraph([*_assumptions(r0.assumptions), *notes]))
+        content.append(Paragraph([*_assumptions(r0), *notes]))
     return Topic(content, explains=[Reproduction(number.name) for number in r0.components])
 
 
@@ -82,9 +82,8 @@ def _no_cycles(r0: R0) -> Iterator[Sentence]:
         yield Sentence(
             "No basic reproduction number is reported", reason, shown=View.ALL, style=Style.DOUBTFUL
         )
-        yield Sentence(
-            "There are therefore no thresholds, sensitivity indices or direction of bifurcation either"
-        )
+        yield Sentence("No thresholds, sensitivity indices or direction of bifurcation are given either")
+    yield from provisos(r0)
 
 
 def _derivation(r0: R0, is_structured: bool) -> Iterator[Block]:
@@ -93,7 +92,7 @@ def _derivation(r0: R0, is_structured: bool) -> Iterator[Block]:
     if len(r0.components) == 1:
         yield _only_cycle(r0, opening, shows_K)
     else:
-        yield Paragraph([*opening, *_largest(r0)])
+        yield Paragraph([*opening, *_largest(r0), *provisos(r0)])
         for position, component in enumerate(r0.components[:_MOST_CYCLES], 1):
             yield _one_of_several(component, position, shows_K)
     closing = list(mean_number_caveat(r0))
@@ -119,8 +118,9 @@ def _method(r0: R0) -> Iterator[Sentence]:
         who = Text("the infected compartments ", vector(infected), " follow the")
     else:
         who = Text("the ", len(infected), " infected compartments follow a")
+    near = "Near the disease-free state, " if r0.no_linearisation is None else "But for a rate that jumps, "
     yield Sentence(
-        Text("Near the disease-free state, ", who, " linear system with matrix ", _DIFFERENCE),
+        Text(near, who, " linear system with matrix ", _DIFFERENCE),
         Text(", in which ", F, " holds the new infections and ", V, " all other transitions"),
     )
     yield Sentence(r0.split)
@@ -161,7 +161,7 @@ def _only_cycle(r0: R0, opening: Sequence[Sentence], shows_K: bool) -> Topic:
     # An assumption can fail outside the cycle, and then the cycle has a value but R0 has none.
     number = replace(component, name=r0.name, **r0.parts())
     subject = Text("The basic reproduction number, the spectral radius of ", _PRODUCT, ",")
-    sentences = [*opening, *_number(number, subject, "eq:r0")]
+    sentences = [*opening, *_number(number, subject, "eq:r0"), *provisos(r0)]
     if component.name != r0.name:
         sentences.append(Sentence("The spec calls it ", Reproduction(component.name), shown=View.SUMMARY))
     return _cycle(number, sentences, None, 1, shows_K)
@@ -184,7 +184,7 @@ def _cycle(
     component: Component, opening: Sequence[Sentence], title: Inline, position: int, shows_K: bool
 ) -> Topic:
     """The sentences that give its number, and then what explains that."""
-    sentences = [*opening, *_generations(component)]
+    sentences = [*opening, *_generations(component), *unrooted(component)]
     matrix = component.matrix
     if matrix is None:
         return Topic([Paragraph(sentences, title)])
@@ -216,7 +216,7 @@ def _number(component: Component, subject: Inline, label: str) -> Iterator[Sente
         yield Sentence(subject, " is", Equation([equals(name, component)], label, shown=View.ALL))
     elif component.polynomial:
         equation = Equation([(component.polynomial, "=", 0)], label)
-        yield Sentence(subject, " has no readable closed form")
+        yield Sentence(subject, " has no readable closed form that we could find")
         yield Sentence(name, " is the largest root of", equation, shown=View.ALL)
     else:
         yield Sentence(
@@ -255,35 +255,39 @@ def _generations(component: Component) -> Iterator[Sentence]:
     name, root = Reproduction(component.name), _ROOTS.get(component.power, "root")
     yield Sentence(
         f"The {root} appears because infection takes {spelled(component.power)} generations ",
-        Text("to complete the cycle, and ", name, " is the growth factor per generation; "),
-        Superscript(name, component.power),
-        " counts the cases after a whole cycle, and has the same threshold",
+        Text("to complete the cycle, and ", name, " is the growth factor per generation"),
     )
 
 
-def _assumptions(assumptions: Sequence[Assumption]) -> Iterator[Sentence]:
+def _assumptions(r0: R0) -> Iterator[Sentence]:
+    assumptions = r0.assumptions
     proved = [assumption.statement for assumption in assumptions if assumption.always]
     if proved:
         if len(proved) == len(assumptions):
             subject = "The method's assumptions hold"
         else:
             subject = f"Of the method's assumptions, the following {by_number(proved, 'holds', 'hold')}"
-        yield Sentence(subject, " for all admissible parameters: ", Joined(proved, "; "))
+        on_one_branch = any(each.kind is AssumptionKind.RATES_ARE_LINEARISED for each in assumptions)
+        extent = (
+            " for the form of the rates that is used: "
+            if on_one_branch
+            else " for all admissible parameters: "
+        )
+        yield Sentence(subject, extent, Joined(proved, "; "))
     for assumption in assumptions:
         if not assumption.always:
-            yield from _unproved(assumption)
+            yield from _unproved(assumption, follows_formula=r0.short is not None)
 
 
-def _unproved(assumption: Assumption) -> Iterator[Sentence]:
-    """The short views have one that fails, and one that asks something of the parameters."""
-    shown = View.ALL if assumption.holds is False or assumption.conditions else View.REPORT
+def _unproved(assumption: Assumption, follows_formula: bool) -> Iterator[Sentence]:
+    """The short views have one that fails, and conditions that no formula has already shown."""
+    # R0's own reason has already told of a jump.
+    fails = assumption.holds is False and assumption.kind is not AssumptionKind.RATES_ARE_LINEARISED
+    is_news = fails or (assumption.conditions and not follows_formula)
     parts: list[Inline] = ["The method assumes that ", assumption.statement]
     if assumption.conditions:
-        parts += [", and in general that requires ", conditions(assumption.conditions[:_MOST_CONDITIONS])]
-    yield Sentence(*parts, shown=shown, style=Style.ASIDE)
-    if len(assumption.conditions) > _MOST_CONDITIONS:
-        more = spelled(len(assumption.conditions) - _MOST_CONDITIONS, "further condition")
-        yield Sentence("We leave out ", more, shown=shown, style=Style.ASIDE)
+        parts += [", and in general that requires ", listed_conditions(assumption.conditions)]
+    yield Sentence(*parts, shown=View.ALL if is_news else View.REPORT, style=Style.ASIDE)
 
     reason = because(assumption.reason)
     if assumption.holds is None:
@@ -292,4 +296,4 @@ def _unproved(assumption: Assumption) -> Iterator[Sentence]:
         yield Sentence("The assumption holds at the given values", reason)
     else:
         verdict = Text("The assumption ", strong("fails"), " at the given values")
-        yield Sentence(verdict, reason, shown=View.ALL, style=Style.BAD)
+        yield Sentence(verdict, reason, shown=View.ALL if fails else View.REPORT, style=Style.BAD)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 
 from sympy import Expr, Symbol
 
@@ -37,7 +38,30 @@ class Route:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Component(Quantity):
+class ReproductionNumber(Quantity):
+    """Its parts often share factors, which `expr` has only once."""
+
+    collected: Expr | None = None  # `short` written out and then regrouped, where that is shorter
+
+    @cached_property
+    def expr(self) -> Expr | None:
+        return super().expr if self.collected is None else self.collected
+
+
+@dataclass(frozen=True, kw_only=True)
+class InfectionToInfection(ReproductionNumber):
+    """The cases that one case causes when infection next comes back to its kind, with R0's threshold.
+
+    It is the spectral radius of F V^-1 with the flows `moved_into_V` as transitions, to the power `power`.
+    """
+
+    moved_into_V: tuple[Flow, ...] = ()  # shedding and infected births
+    power: int = 1  # the infections in one round of the cycle: 2 with hosts and vectors
+    conditions: tuple[Condition, ...] = ()  # all that it needs beyond those of R0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Component(ReproductionNumber):
     """The reproduction number of one transmission cycle."""
 
     name: str
@@ -46,7 +70,8 @@ class Component(Quantity):
     matrix: Matrix | None = None  # the next-generation matrix over the states at infection
     routes: tuple[Route, ...] = ()  # their names are in `matrix.where`
     polynomial: Polynomial | None = None  # with no closed form, this is its largest root
-    conditions: tuple[Condition, ...] = ()  # F >= 0 and V an M-matrix, where parameters decide
+    conditions: tuple[Condition, ...] = ()  # for F and V to be its linearisation, F >= 0 and V an M-matrix
+    infection_to_infection: InfectionToInfection | None = None  # where its formula is a root
     sensitivity: Mapping[str, Quantity] = field(default_factory=dict)  # every parameter; lazy
 
 
@@ -54,6 +79,7 @@ class AssumptionKind(Enum):
     F_IS_NON_NEGATIVE = auto()
     V_IS_AN_M_MATRIX = auto()
     STABLE_WITHOUT_DISEASE = auto()
+    RATES_ARE_LINEARISED = auto()  # listed only where a branch or a jump puts it in doubt
 
 
 @dataclass(frozen=True)
@@ -73,12 +99,14 @@ class Assumption(Result):
 class FlowSplit:
     """Which flows are new infections, and so go into F. The other flows of the infected go into V.
 
-    In the usual split, a new infection enters an infected compartment from anywhere but another such.
+    In the default split, a new infection enters an infected compartment from anywhere but another such.
     """
 
     new_infections: tuple[Flow, ...] = ()
-    moved_into_F: tuple[Flow, ...] = ()  # new infections that the usual split counts as transitions
+    moved_into_F: tuple[Flow, ...] = ()  # new infections that the default split counts as transitions
     moved_into_V: tuple[Flow, ...] = ()  # the reverse
+    without_contact: tuple[Flow, ...] = ()  # the new infections that are shedding, births or growth
+    only_contacts: bool = False  # the spec has `split: contacts`
 
     @property
     def is_usual(self) -> bool:
@@ -88,18 +116,20 @@ class FlowSplit:
     def statement(self) -> Message:
         if not self.new_infections:
             return SplitNote.NONE() if self.is_usual else SplitNote.NONE_BY_CHOICE(changes=self._changes())
-        flows = _flow_names(self.new_infections)
+        flows = flow_names(self.new_infections)
         if self.is_usual:
-            return SplitNote.USUAL(flows=flows)
+            return SplitNote.DEFAULT(flows=flows) if self.without_contact else SplitNote.USUAL(flows=flows)
+        if self.only_contacts and not self.without_contact:
+            return SplitNote.CONTACTS(flows=flows, changes=self._changes())
         return SplitNote.UNUSUAL(flows=flows, changes=self._changes())
 
     def _changes(self) -> Joined:
         moves = ((SplitChange.INTO_F, self.moved_into_F), (SplitChange.INTO_V, self.moved_into_V))
-        clauses = [change(count=len(flows), flows=_flow_names(flows)) for change, flows in moves if flows]
+        clauses = [change(count=len(flows), flows=flow_names(flows)) for change, flows in moves if flows]
         return Joined(clauses, ", and ")
 
 
-def _flow_names(flows: Sequence[Flow]) -> Listed:
+def flow_names(flows: Sequence[Flow]) -> Listed:
     """Flows that read alike are named once."""
     return Listed(list(dict.fromkeys(map(_flow_name, flows))))
 
@@ -113,7 +143,7 @@ def _flow_name(flow: Flow) -> Message:
 
 
 @dataclass(frozen=True, kw_only=True)
-class R0(Quantity):
+class R0(ReproductionNumber):
     """The spectral radius of F V^-1. With several components, `short` is the Max of their names."""
 
     name: str = "R0"
@@ -129,8 +159,14 @@ class R0(Quantity):
     # Set if a rate jumps at the disease-free state, or has no derivative there. Nothing then follows from
     # R0 or from the Jacobian at that state, even where R0 has a formula.
     no_linearisation: Reason | None = None
+    at_start: Quantity | None = None  # the effective reproduction number at the initial values; no formula
     notes: tuple[Message, ...] = ()
     sensitivity: Mapping[str, Quantity] = field(default_factory=dict)  # every parameter; lazy
+
+    @property
+    def infection_to_infection(self) -> InfectionToInfection | None:
+        """That of the only cycle. Several cycles each have their own."""
+        return self.components[0].infection_to_infection if len(self.components) == 1 else None
 
     @property
     def split(self) -> Message:

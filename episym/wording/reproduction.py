@@ -10,6 +10,11 @@ class NoR0(Why):
 
     NO_INFECTED = Code.NOT_APPLICABLE, "the model has no infected compartment"
     NO_LINEARISATION = OF_ITS_CAUSE, "{flow} has no linearisation without infection: {cause}"
+    BRANCH_UNKNOWN = OF_ITS_CAUSE, "the form of {flow} without infection depends on the values, and {cause}"
+    JUMP = (
+        Code.NOT_APPLICABLE,
+        "{flow} jumps at the disease-free state, so the linearisation says nothing of what happens near it",
+    )
     UNLISTED_SOURCE = (
         Code.NOT_APPLICABLE,
         "{source} is not listed as infected, but it feeds {target} even without infection, so the "
@@ -44,6 +49,7 @@ class NoNumericMatrices(Why):
 class Assumes(Note):
     NON_NEGATIVE = "{F} has no negative entry"
     M_MATRIX = "{V} is a non-singular M-matrix"
+    LINEARISED = "near the disease-free state each rate is close to the linear form that is used"
 
 
 class AssumptionFails(Why):
@@ -62,6 +68,8 @@ class Ensures(Phrase):
     """What a condition on the parameters is for."""
 
     LINEARISED_BRANCH = "a rate takes the form that was linearised"
+    NO_JUMP = "no rate jumps at the disease-free state"
+    EMPTY_GROUP = "the group of {compartment} has nobody in it"
     NO_FEEDING = "{source} does not feed {target}"
     NON_NEGATIVE = "{F} has no negative entry"
     NON_NEGATIVE_MOVES = "{V} has no positive off-diagonal entry"
@@ -81,15 +89,25 @@ class SplitNote(Note):
     """Which flows are new infections."""
 
     USUAL = "new infections ({F}) are the flows {flows}. This is the usual split"
+    DEFAULT = (
+        "many papers count shedding and infected births as transitions, as 'split: contacts' does. In the "
+        "default split, used here, new infections ({F}) are the flows {flows}"
+    )
+    CONTACTS = (
+        "new infections ({F}) are the flows {flows}. Only contacts count, as 'split: contacts' asks, so "
+        "{changes}"
+    )
     UNUSUAL = (
-        "new infections ({F}) are the flows {flows}. This differs from the usual split, in that {changes}"
+        "new infections ({F}) are the flows {flows}. This differs from the default split, in that {changes}"
     )
     NONE = "no flow counts as a new infection"
-    NONE_BY_CHOICE = "no flow counts as a new infection. This differs from the usual split, in that {changes}"
+    NONE_BY_CHOICE = (
+        "no flow counts as a new infection. This differs from the default split, in that {changes}"
+    )
 
 
 class SplitChange(Phrase):
-    """How a split differs from the usual one. `count` is that of the flows, some of which may read alike."""
+    """How a split differs from the default one. `count` is that of the flows; some may read alike."""
 
     INTO_F = "the {count:flow|flows} {flows} {count:counts as a new infection|count as new infections}"
     INTO_V = "the {count:flow|flows} {flows} {count:counts as a transition|count as transitions}"

@@ -94,7 +94,7 @@ def test_a_split_lists_how_it_differs(sketch):
 
 
 def test_the_assumptions_come_in_the_order_of_their_kinds(bundled):
-    assert [assumption.kind for assumption in bundled("seir").r0.assumptions] == list(AssumptionKind)
+    assert [assumption.kind for assumption in bundled("seir").r0.assumptions] == list(AssumptionKind)[:3]
 
 
 def test_the_parts_of_a_sum_know_who_transmits_them(sketch):

@@ -6,19 +6,21 @@ Driessche and Watmough, 2002). Ordered by the strongly connected sets of compart
 triangular. So R0 is the largest of the blocks' own radii, and only a block with a new infection inside it, a
 transmission cycle, has one that is not 0.
 
+    rates.py         the slopes of the flows      start.py         the number at the initial values
     matrices.py      F and V as formulas          oracle.py        the same in numbers, to check them against
     assumptions.py   what the method needs        routes.py        the entries of F V^-1
     closed_form.py   a formula for a radius       cycle.py         the number of one cycle
     sensitivity.py   the indices                  thresholds.py    critical values
-    hosts.py         type reproduction numbers
+    hosts.py         type reproduction numbers    unrooted.py      the number from infection to infection
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import attrgetter
 
 import numpy as np
-from sympy import Max, S, Symbol
+from sympy import Expr, Max, S, Symbol
 
 from episym.algebra.linear import blocks
 from episym.analysis.checking import agree, verify
@@ -29,9 +31,12 @@ from episym.analysis.reproduction.assumptions import check_block, combined, sign
 from episym.analysis.reproduction.cycle import AnalysedCycle, analyse_cycle
 from episym.analysis.reproduction.cycle_names import name_cycles, name_of_r0
 from episym.analysis.reproduction.matrices import InfectionMatrices, evaluated, flow_split, linearise
-from episym.analysis.reproduction.oracle import NumericMatrices, Oracle
+from episym.analysis.reproduction.oracle import NumericMatrices, NumericSplit, Oracle
+from episym.analysis.reproduction.rates import assumption_on_rates, linear_rates
 from episym.analysis.reproduction.routes import Routes
 from episym.analysis.reproduction.sensitivity import CycleIndices, index_of_largest
+from episym.analysis.reproduction.start import number_at_start
+from episym.analysis.reproduction.unrooted import with_unrooted_numbers
 from episym.model.system import System
 from episym.results.base import Matrix, Quantity
 from episym.results.disease_free import DiseaseFree
@@ -63,16 +68,24 @@ def result(work: R0Work) -> R0:
 def missing(system: System, error: NotDerived) -> R0:
     no_index = Quantity(reason=error.reason)
     sensitivity = {p.name: no_index for p in system.parameters}
-    return R0(reason=error.reason, flow_split=flow_split(system), sensitivity=sensitivity)
+    return R0(
+        reason=error.reason,
+        flow_split=flow_split(system),
+        no_linearisation=error.reason if error.reason.phrase is NoR0.NO_LINEARISATION else None,
+        sensitivity=sensitivity,
+    )
 
 
 def reproduction(disease_free: DiseaseFree, free_state: DiseaseFreeWork | None) -> R0Work:
     """`free_state` is the work behind the disease-free state, or None if there is no such state."""
     free_state = _invadable(disease_free, free_state)
     names = free_state.names.child()
-    system, infected = names.system, names.system.infected
-    matrices = linearise(free_state, names)
-    oracle = Oracle(free_state, names, matrices.conditions)
+    rates = linear_rates(free_state, names)
+    system, infected, is_new = names.system, rates.infected, attrgetter("new_infection")
+    matrices = linearise(rates, names, is_new)
+    oracle = Oracle(
+        free_state, names, matrices.conditions, NumericSplit(free_state.numeric, infected, is_new)
+    )
     _verify_matrices(matrices, oracle)
 
     groups = _transmission_cycles(infected, matrices)
@@ -86,33 +99,41 @@ def reproduction(disease_free: DiseaseFree, free_state: DiseaseFreeWork | None) 
     on_the_rest = check_block(matrices, [x for x in outside if x not in never_left], names, signs)
     on_blocks = [*on_cycles, on_the_rest]
     instability = free_state.stable.reason if free_state.stable.holds is False else None
+    objection = rates.jump or instability
 
     routes = Routes(matrices, names)
     cycles = [
-        analyse_cycle(name, group, routes, oracle, assumptions, instability)
+        analyse_cycle(name, group, routes, oracle, assumptions, objection)
         for name, group, assumptions in zip(cycle_names, groups, on_cycles)
     ]
     K = _next_generation_matrix(routes, oracle)
     _add_names(cycles, names)
+    split = flow_split(system)
+    cycles = with_unrooted_numbers(cycles, rates, split, oracle)
     cycles = [_with_indices(cycle, matrices, oracle) for cycle in cycles]
     components = tuple(cycle.component for cycle in cycles)
 
     largest = _largest(components, names)
-    if failure := instability or on_the_rest.failure:
+    if failure := objection or on_the_rest.failure:
         largest = replace(largest, value=None, reason=Missing.ASSUMPTION_FAILS(cause=failure))
     on_F = combined([block.on_F for block in on_blocks])
     on_V = combined([block.on_V for block in on_blocks])
-    conditions = (*matrices.conditions, *disease_free.conditions, *on_F.conditions, *on_V.conditions)
+    on_rates = assumption_on_rates(rates, matrices.conditions)
+    assumptions = (on_F, on_V, free_state.stable, *([on_rates] if on_rates else []))
+    conditions = [c for part in (on_rates, disease_free, on_F, on_V) if part for c in part.conditions]
     r0 = R0(
         **largest.parts(),
+        collected=_collected(components),
         name=name_of_r0(cycle_names, names),
         components=components,
         F=names.matrix(infected, infected, matrices.F),
         V=names.matrix(infected, infected, matrices.V),
         K=K,
-        flow_split=flow_split(system),
-        assumptions=(on_F, on_V, free_state.stable),
+        flow_split=split,
+        assumptions=assumptions,
         conditions=tuple(dict.fromkeys(conditions)),
+        no_linearisation=rates.jump,
+        at_start=None if largest.value is None else number_at_start(names, groups),
         notes=(*notes, *_notes(system, components, never_left)),
         sensitivity=_lazy_indices(system, partial(index_of_largest, largest, components)),
     )
@@ -182,6 +203,15 @@ def _largest(components: Sequence[Component], names: Names) -> Quantity:
     return largest
 
 
+def _collected(components: Sequence[Component]) -> Expr | None:
+    """R0 written out through its components' own formulas, if any of those was regrouped."""
+    if all(c.collected is None for c in components) or any(c.expr is None for c in components):
+        return None
+    if len(components) == 1:
+        return components[0].expr
+    return Max(*(c.expr for c in components), evaluate=False)
+
+
 def _notes(system: System, components: Sequence[Component], never_left: Sequence[Symbol]) -> list[Message]:
     notes = []
     if never_left:
@@ -196,7 +226,7 @@ def _notes(system: System, components: Sequence[Component], never_left: Sequence
 
 
 def _verify_matrices(matrices: InfectionMatrices, oracle: Oracle) -> None:
-    infected = oracle.names.system.infected
+    infected = matrices.infected
 
     def test(numeric: NumericMatrices) -> bool:
         F, V = matrices.at(oracle.names.at(numeric.values), infected)
@@ -204,12 +234,12 @@ def _verify_matrices(matrices: InfectionMatrices, oracle: Oracle) -> None:
         return agree(F, numeric.F, scale) and agree(V, numeric.V, scale)
 
     needed = 2 if len(matrices.F) < _MAX_CHECKED_TWICE else 1
-    verify(CheckOf.MATRICES(), oracle.samples(), test, needed=needed)
+    verify(CheckOf.MATRICES(), oracle.general_samples(), test, needed=needed)
 
 
 def _next_generation_matrix(routes: Routes, oracle: Oracle) -> Matrix | None:
     """The whole of F V^-1, checked. None if it is large, or cannot be had."""
-    names, infected = routes.names, routes.names.system.infected
+    names, infected = routes.names, routes.matrices.infected
     if len(infected) > _MAX_WHOLE:
         return None
     targets = {x for x, _ in routes.matrices.F}
@@ -222,7 +252,7 @@ def _next_generation_matrix(routes: Routes, oracle: Oracle) -> Matrix | None:
 
     try:
         entries = {(x, y): routes.entry(x, y, everywhere) for x in infected if x in targets for y in infected}
-        verify(CheckOf.PRODUCT(), oracle.samples(), test, needed=2)
+        verify(CheckOf.PRODUCT(), oracle.general_samples(), test, needed=2)
     except NotDerived:
         return None
     return names.matrix(infected, infected, entries)

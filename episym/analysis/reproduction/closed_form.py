@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import combinations, pairwise
 from math import gcd
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,6 +61,8 @@ class RadiusFormula:
     coefficients: tuple[Expr, ...] = ()  # with no `radius`: it is the largest root of this polynomial
     is_trace: bool = False  # of the matrix itself
     rank_two: RankTwoEquation | None = None
+    period: int = 1  # the generations that infection takes to come back to a class of rows
+    per_period: Expr | None = None  # `radius` to that power
 
 
 @dataclass(frozen=True)
@@ -71,8 +74,11 @@ class _PowerBlock:
     entry: EntryAt
     named_entry: EntryAt
 
-    def root(self, expr: Expr) -> Expr:
-        return expr ** Rational(1, self.period)
+    def formula(self, radius: Expr, **more: Any) -> RadiusFormula:
+        """That of the whole matrix, from the block's own `radius`."""
+        return RadiusFormula(
+            radius ** Rational(1, self.period), period=self.period, per_period=radius, **more
+        )
 
 
 def closed_form(entry: EntryAt, named_entry: EntryAt, sample: NDArray, point: Point) -> RadiusFormula:
@@ -81,12 +87,8 @@ def closed_form(entry: EntryAt, named_entry: EntryAt, sample: NDArray, point: Po
     `named_entry` gives an entry by a name of its own, for formulas that would be long or would repeat it.
     """
     block = _power_block(entry, named_entry, sample)
-    return (
-        _by_one_sum(block)
-        or _by_factoring(block, point)
-        or _by_rank_two(block)
-        or _by_polynomial(named_entry, sample)
-    )
+    formula = _by_one_sum(block) or _by_factoring(block, point) or _by_rank_two(block)
+    return formula or _by_polynomial(named_entry, sample)
 
 
 def _power_block(entry: EntryAt, named_entry: EntryAt, sample: NDArray) -> _PowerBlock:
@@ -171,7 +173,7 @@ def _by_one_sum(block: _PowerBlock) -> RadiusFormula | None:
     if block.period > 1 and size(total) > _MAX_UNNAMED:
         total = route_sum([block.named_entry(i, j) for i, j in cells])
     is_trace = has_rank_one and block.period == 1
-    return RadiusFormula(block.root(total), block.period, zero_at_threshold=1 - total, is_trace=is_trace)
+    return block.formula(total, power=block.period, zero_at_threshold=1 - total, is_trace=is_trace)
 
 
 def _are_equal(sums: NDArray) -> bool:
@@ -193,7 +195,7 @@ def _by_factoring(block: _PowerBlock, point: Point) -> RadiusFormula | None:
     root, factor_at_one = of_block
     has_square_root = any(power.exp == S.Half for power in root.atoms(Pow))
     power = 1 if has_square_root else block.period
-    return RadiusFormula(block.root(root), power, zero_at_threshold=factor_at_one)
+    return block.formula(root, power=power, zero_at_threshold=factor_at_one)
 
 
 def _root_of_a_factor(
@@ -232,8 +234,8 @@ def _by_rank_two(block: _PowerBlock) -> RadiusFormula | None:
     if rows == 2:  # the same, in the form that shows it to be positive
         discriminant = (K(0, 0) - K(1, 1)) ** 2 + 4 * K(0, 1) * K(1, 0)
     larger_root = over(trace + sqrt(discriminant), S(2))
-    return RadiusFormula(
-        block.root(larger_root),
+    return block.formula(
+        larger_root,
         zero_at_threshold=1 - trace + minors,
         rank_two=RankTwoEquation(block.period, trace, minors),
     )

@@ -12,7 +12,7 @@ from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Mul, Rational, S, Symbol
 
 from episym.algebra.budget import TooLarge, size
 from episym.algebra.point import NoValue
@@ -20,7 +20,8 @@ from episym.algebra.shapes import gathered
 from episym.analysis.checking import agree, verify
 from episym.analysis.names import Names
 from episym.analysis.reproduction.assumptions import BlockAssumptions
-from episym.analysis.reproduction.closed_form import RadiusFormula, closed_form
+from episym.analysis.reproduction.closed_form import RadiusFormula, RankTwoEquation, closed_form
+from episym.analysis.reproduction.collecting import collected_expr, without_repeats
 from episym.analysis.reproduction.matrices import Entries, InfectionMatrices
 from episym.analysis.reproduction.oracle import (
     NumericMatrices,
@@ -29,8 +30,8 @@ from episym.analysis.reproduction.oracle import (
     next_generation,
     reproduction_number,
 )
-from episym.analysis.reproduction.routes import Routes
-from episym.results.base import Matrix, Polynomial, Quantity
+from episym.analysis.reproduction.routes import Routes, route_sum
+from episym.results.base import Matrix, Named, Polynomial, Quantity, written_out
 from episym.results.reproduction import Component, Route
 from episym.wording.messages import Message
 from episym.wording.reasons import Missing, NotDerived, Reason
@@ -38,6 +39,8 @@ from episym.wording.reproduction import CheckOf, MatrixEntry, NoCycleNumber, R0P
 
 _MAX_WRITTEN = 20  # rows of a next-generation matrix that is written entry by entry
 _MAX_PLAIN = 24  # the size of a sum of routes that needs no names
+_MAX_UNNAMED = 40  # the size of a formula that may stand in place of named parts,
+_WORTH_UNNAMING = 0.7  # if it takes at most this share of their room
 _MAX_NAMED_ROUTES = 12
 _MAX_FORMULA = 6_000  # symbols, once the names are written out
 _MAX_CHECKED_THRICE = 100  # compartments
@@ -70,9 +73,9 @@ def analyse_cycle(
     routes: Routes,
     oracle: Oracle,
     assumptions: BlockAssumptions,
-    instability: Reason | None,
+    objection: Reason | None,
 ) -> AnalysedCycle:
-    """`instability` is set if the disease-free state is not stable even without disease."""
+    """`objection` is why an assumption about the whole model fails at the given values, if one does."""
     names, matrices = routes.names, routes.matrices
     within = frozenset(members)
     targets = {x for x, y in matrices.F if y in within}
@@ -90,7 +93,7 @@ def analyse_cycle(
         number = names.quantity(formula.radius)
     if number.value is None:  # a formula can also be 0/0 where the matrices are not
         number = _with_value_from_matrices(number, matrices, members, names)
-    if failure := instability or assumptions.failure:
+    if failure := objection or assumptions.failure:
         number = replace(number, value=None, reason=Missing.ASSUMPTION_FAILS(cause=failure))
     elif number.reason is None and number.expr_is_missing:
         number = replace(number, reason=NoCycleNumber.STATE_HAS_NO_FORMULA())
@@ -98,6 +101,7 @@ def analyse_cycle(
     matrix, all_routes = _matrix_and_routes(entries, states, routes)
     component = Component(
         **number.parts(),
+        collected=collected_expr(number, names),
         name=name,
         compartments=members,
         power=formula.power,
@@ -116,9 +120,7 @@ def entry_name(names: Names, at_infection: Sequence[Symbol], x: Symbol, y: Symbo
         return entry
     meaning = MatrixEntry.NEXT_GENERATION(target=x, start=y)
     for named in names.named.values():
-        if not isinstance(named.meaning, Message) or named.meaning.phrase is not meaning.phrase:
-            continue
-        if named.meaning.facts == meaning.facts and named.short == entry:
+        if _is_an_entry(named) and named.meaning == meaning and named.short == entry:
             return named.symbol
     row, column = at_infection.index(x) + 1, at_infection.index(y) + 1
     wish = f"K_{row}{column}" if len(at_infection) < 10 else f"K_{row}_{column}"
@@ -152,6 +154,8 @@ def _checked_formula(states: CycleStates, routes: Routes, oracle: Oracle) -> tup
     if formula.is_trace and entries:
         on_diagonal = [route for x in born for route in routes.between(x, x, within)]
         formula = _sum_by_source(on_diagonal, names) or formula
+    if formula.rank_two and len(born) > 2:  # with two rows, the form in K_ij is the familiar one
+        formula = _without_entry_names(formula, formula.rank_two, names)
     if formula.radius is not None and names.full_size(formula.radius) > _MAX_FORMULA:
         raise TooLarge(NoCycleNumber.TOO_LONG(limit=_MAX_FORMULA))
     if entries or formula.radius is not None:
@@ -162,11 +166,11 @@ def _checked_formula(states: CycleStates, routes: Routes, oracle: Oracle) -> tup
 def _first_sound_sample(oracle: Oracle, members: Sequence[Symbol]) -> NumericMatrices:
     """One at which the assumptions hold and the number is positive.
 
-    A number of 0 agrees with any multiple of a factor that is 0, such as an S_0 that has no formula and turns
-    out to be empty. So it can neither suggest a formula nor check one.
+    A number of 0 agrees with any multiple of a factor that is 0, so it can neither suggest a formula nor
+    check one.
     """
     reason = NoCycleNumber.NOWHERE_TO_CHECK()
-    for numeric in oracle.samples():
+    for numeric in oracle.general_samples():
         F, V = numeric.on(members)
         if not assumptions_hold(F, V):
             continue
@@ -174,6 +178,37 @@ def _first_sound_sample(oracle: Oracle, members: Sequence[Symbol]) -> NumericMat
             return numeric
         reason = Missing.UNCHECKED(what=CheckOf.NUMBER())
     raise NotDerived(reason)
+
+
+def _reads_better(whole: Expr, named_parts: Iterable[Expr]) -> bool:
+    """Whether one formula is short, and saves much by not repeating what the parts have in common."""
+    return size(whole) <= min(_MAX_UNNAMED, _WORTH_UNNAMING * sum(size(part) + 1 for part in named_parts))
+
+
+def _without_entry_names(formula: RadiusFormula, equation: RankTwoEquation, names: Names) -> RadiusFormula:
+    """The root of a quadratic with the entries K_ij written in, if it then reads better."""
+    entries = [named for named in names.where(formula.radius) if _is_an_entry(named)]
+
+    def written(expr: Expr) -> Expr:
+        return without_repeats(written_out(expr, entries), names)
+
+    if sum(size(named.short) for named in entries) > 4 * _MAX_UNNAMED:
+        return formula
+    root = written(formula.per_period)
+    if not _reads_better(root, [formula.per_period, *(named.short for named in entries)]):
+        return formula
+    trace, minors = written(equation.trace), written(equation.minors)
+    return replace(
+        formula,
+        radius=root ** Rational(1, formula.period),
+        per_period=root,
+        zero_at_threshold=1 - trace + minors,
+        rank_two=replace(equation, trace=trace, minors=minors),
+    )
+
+
+def _is_an_entry(named: Named) -> bool:
+    return isinstance(named.meaning, Message) and named.meaning.phrase is MatrixEntry.NEXT_GENERATION
 
 
 def _sum_by_source(routes: Iterable[Route], names: Names) -> RadiusFormula | None:
@@ -184,11 +219,16 @@ def _sum_by_source(routes: Iterable[Route], names: Names) -> RadiusFormula | Non
     terms = {source: gathered(products) for source, products in by_source.items()}
     if not 1 < len(terms) <= _MAX_NAMED_ROUTES or sum(map(size, terms.values())) <= _MAX_PLAIN:
         return None
+    sums = [factor for term in terms.values() for factor in Mul.make_args(term) if factor.is_Add]
+    repeats_a_sum = any(len(s.free_symbols) > 1 and sums.count(s) > 1 for s in sums)  # 1 - p may recur
+    if repeats_a_sum and _reads_better(route_sum(list(terms.values())), terms.values()):
+        return None
     parts = []
     for source, term in terms.items():
         symbol = names.fresh(f"R_{source}", f"T_{source}")
         parts.append(names.add(symbol, term, R0Part.TRANSMITTED_BY(source=source), "route", of=source))
-    return RadiusFormula(Add(*parts), zero_at_threshold=1 - Add(*parts))
+    total = Add(*parts)
+    return RadiusFormula(total, zero_at_threshold=1 - total, per_period=total)
 
 
 def _verify(formula: RadiusFormula, entries: Entries, states: CycleStates, oracle: Oracle) -> None:
@@ -208,7 +248,7 @@ def _verify(formula: RadiusFormula, entries: Entries, states: CycleStates, oracl
         return agree(sum(terms), 0, sum(map(abs, terms)))
 
     needed = 3 if len(states.members) < _MAX_CHECKED_THRICE else 2
-    verify(CheckOf.NUMBER(), oracle.samples(), test, needed=needed)
+    verify(CheckOf.NUMBER(), oracle.general_samples(), test, needed=needed)
 
 
 def _with_value_from_matrices(

@@ -6,24 +6,23 @@ of V is the same for what leaves x, less what enters it in any other way (van de
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from sympy import Add, Expr, Mul, S, Symbol
 
 from episym.algebra.budget import size
+from episym.algebra.collect import collected
 from episym.algebra.field import is_zero
-from episym.algebra.linearise import JetEvaluator
 from episym.algebra.point import Point
 from episym.algebra.shapes import shortest
-from episym.algebra.signs import sign
-from episym.analysis.disease_free import DiseaseFreeWork
-from episym.analysis.disease_free.support import described
 from episym.analysis.names import Names
-from episym.model.system import System
+from episym.analysis.reproduction.rates import LinearRates
+from episym.model.inflows import Inflow, inflow_kinds
+from episym.model.rates import Rates
+from episym.model.system import Flow, System
 from episym.results.base import Condition
 from episym.results.reproduction import FlowSplit
 from episym.wording.inline import Listed
@@ -40,6 +39,7 @@ _MAX_UNFOLDED = 300  # the size of an entry, with its names written out
 
 @dataclass(frozen=True)
 class InfectionMatrices:
+    infected: tuple[Symbol, ...]  # their rows and columns
     F: Entries
     V: Entries
     conditions: tuple[Condition, ...]  # under which they are the linearisation
@@ -67,71 +67,56 @@ def flow_split(system: System) -> FlowSplit:
     inflows = [flow for flow in system.flows if flow.target in infected]
     return FlowSplit(
         new_infections=tuple(flow for flow in inflows if flow.new_infection),
-        moved_into_F=tuple(flow for flow in inflows if flow.overridden and flow.new_infection),
-        moved_into_V=tuple(flow for flow in inflows if flow.overridden and not flow.new_infection),
+        moved_into_F=tuple(flow for flow in inflows if flow.new_infection and flow.source in infected),
+        moved_into_V=tuple(
+            flow for flow in inflows if not flow.new_infection and flow.source not in infected
+        ),
+        without_contact=_without_contact(system),
+        only_contacts=system.spec.split == "contacts",
     )
 
 
-def linearise(free_state: DiseaseFreeWork, names: Names) -> InfectionMatrices:
-    system = names.system
-    conditions: list[Condition] = []
-    varying = {symbol: expr for symbol, expr in system.definitions.items() if symbol not in names.named}
-    linearisation = JetEvaluator(free_state.state, varying, partial(_branch_sign, names, conditions))
-    F_terms, V_terms = _slopes_by_cell(system, linearisation)
+def _without_contact(system: System) -> tuple[Flow, ...]:
+    if all(flow.source in flow.factors for flow in system.flows if flow.new_infection):
+        return ()  # as in most models, and quick to see
+    kinds = inflow_kinds(system, Rates(system))
+    others = [system.flows[i] for i in sorted(kinds) if kinds[i] is not Inflow.CONTACT]
+    return tuple(flow for flow in others if flow.new_infection)
+
+
+def linearise(rates: LinearRates, names: Names, is_new: Callable[[Flow], bool]) -> InfectionMatrices:
+    """`is_new` tells the flows that go into F."""
+    F_terms, V_terms = _slopes_by_cell(rates, is_new)
 
     is_small = len(F_terms) + len(V_terms) <= _MAX_TIDIED
     F = {cell: Add(*terms) for cell, terms in F_terms.items()}
     V = {cell: Add(*terms) for cell, terms in V_terms.items()}
     if is_small:
-        F = {cell: _tidied(entry, names) for cell, entry in F.items()}
+        F = {cell: _tidied(collected(entry), names) for cell, entry in F.items()}
         for (x, y), entry in V.items():  # each is tidied as the positive rate that it is
             V[x, y] = _tidied(entry, names) if x == y else -_tidied(-entry, names)
 
-    conditions += _drop_uninfected_columns(F, V, names)
+    conditions = (*rates.conditions, *_drop_uninfected_columns(F, V, names))
     exit_rates = _exit_rates(V, names)
     if len(F) <= _MAX_TIDIED:
         F = _with_shared_factors({cell: entry.xreplace(exit_rates) for cell, entry in F.items()}, names)
     V = {cell: entry.xreplace(exit_rates) for cell, entry in V.items()}
-    return InfectionMatrices(_without_zeros(F), _without_zeros(V), tuple(dict.fromkeys(conditions)))
-
-
-def _branch_sign(names: Names, conditions: list[Condition], expr: Expr) -> int:
-    """The sign of what picks the branch of a min, max, abs or piecewise.
-
-    Where that depends on the parameters, it is the sign at the given values, and joins the `conditions`.
-    """
-    always = sign(names.inline(expr), names.system.bounds)
-    if always is not None:
-        return always
-    value = names.given(expr)
-    if value > 0:
-        conditions.append(names.condition(expr, ">", 0, Ensures.LINEARISED_BRANCH()))
-        return 1
-    if value < 0:
-        conditions.append(names.condition(expr, "<", 0, Ensures.LINEARISED_BRANCH()))
-        return -1
-    conditions.extend(names.vanishing(expr, Ensures.LINEARISED_BRANCH()))
-    return 0
+    distinct = tuple(dict.fromkeys(conditions))
+    return InfectionMatrices(rates.infected, _without_zeros(F), _without_zeros(V), distinct)
 
 
 def _slopes_by_cell(
-    system: System, linearisation: JetEvaluator
+    rates: LinearRates, is_new: Callable[[Flow], bool]
 ) -> tuple[dict[Cell, list[Expr]], dict[Cell, list[Expr]]]:
     """The terms of each entry of F and of V. Uninfected compartments can have columns too."""
-    infected = set(system.infected)
+    infected = set(rates.infected)
     F_terms: dict[Cell, list[Expr]] = defaultdict(list)
     V_terms: dict[Cell, list[Expr]] = defaultdict(list)
-    for flow in system.flows:
-        if flow.source not in infected and flow.target not in infected:
-            continue
-        try:
-            slopes = linearisation.slopes(flow.rate)
-        except NotDerived as error:
-            raise NotDerived(NoR0.NO_LINEARISATION(flow=described(flow), cause=error.reason)) from error
+    for flow, slopes in rates.slopes:
         for x, slope in slopes.items():
             if flow.source in infected:
                 V_terms[flow.source, x].append(slope)
-            if flow.target in infected and flow.new_infection:
+            if flow.target in infected and is_new(flow):
                 F_terms[flow.target, x].append(slope)
             elif flow.target in infected:
                 V_terms[flow.target, x].append(-slope)

@@ -4,9 +4,10 @@ The matrices come straight from the compiled flows, by complex-step differentiat
 or simplification enters them, so a mistake in the algebra cannot repeat itself here.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import random
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, count, islice
+from itertools import count, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +17,19 @@ from sympy import Symbol
 from episym.algebra.point import NoValue, Point
 from episym.analysis.disease_free import DiseaseFreeWork
 from episym.analysis.names import COMPARE, Names
+from episym.analysis.reproduction.rates import rough_flows
+from episym.model.numeric import Numeric
+from episym.model.system import Flow
 from episym.results.base import Condition
 from episym.wording.reproduction import NoNumericMatrices
+
+Values = Mapping[Symbol, object]
 
 _ROUNDING = 1e-13  # beside the largest entry
 _MOST_VISITS = 1e14  # a case that returns to its compartment more often than this never leaves
 _MOST_SAMPLES = 60
+# A rough rate is differentiated just inside the side of infection, by a complex step that is smaller still.
+_INSIDE, _STEP = 1e-140, 1e-155
 
 
 def is_non_negative(F: NDArray) -> bool:
@@ -72,7 +80,7 @@ def satisfied(conditions: Iterable[Condition], point: Point) -> bool:
 class NumericMatrices:
     """F and V at one set of parameter values."""
 
-    values: Mapping[Symbol, object]  # with any disease-free values that have no formula
+    values: Values  # with any disease-free values that have no formula
     position: Mapping[Symbol, int]  # of each infected compartment
     F: NDArray
     V: NDArray
@@ -84,62 +92,127 @@ class NumericMatrices:
         return self.F[block], self.V[block]
 
 
-class Oracle:
-    """Gives F and V in numbers, at any values that meet the `conditions` of the linearisation."""
+class NumericSplit:
+    """F and V in numbers at any state without infection. `is_new` tells the flows that go into F."""
 
-    def __init__(self, free_state: DiseaseFreeWork, names: Names, conditions: Sequence[Condition]) -> None:
-        self.free_state = free_state
-        self.names = names
-        self._conditions = conditions
-        system, numeric = names.system, free_state.numeric
-        self._position = {x: i for i, x in enumerate(system.infected)}
+    def __init__(self, numeric: Numeric, infected: Sequence[Symbol], is_new: Callable[[Flow], bool]) -> None:
+        self._numeric = numeric
+        self._infected = infected
+        self._is_rough = bool(rough_flows(numeric.system))
+        self.position = {x: i for i, x in enumerate(infected)}
         # What each flow (a column) adds to each infected compartment (a row): in all, and as new infections.
-        self._net_change = numeric.stoichiometry[[numeric.index[x] for x in system.infected]]
-        self._new_infections = self._new_infection_pattern()
-        self._samples: list[NumericMatrices] = []
-        self._untried: Iterator[Mapping[Symbol, object]] = islice(free_state.samples(), _MOST_SAMPLES)
-        if any(c.relation == "<=" for c in conditions):  # half of an equality, which no random point meets
-            self._untried = chain([system.values], self._untried)
-
-    def _new_infection_pattern(self) -> csr_array:
+        self._net_change = numeric.stoichiometry[[numeric.index[x] for x in infected]]
+        self._touches_infected = abs(self._net_change).sum(axis=0) > 0
         cells = [
-            (self._position[flow.target], column)
-            for column, flow in enumerate(self.names.system.flows)
-            if flow.new_infection and flow.target in self._position
+            (self.position[flow.target], column)
+            for column, flow in enumerate(numeric.system.flows)
+            if flow.target in self.position and is_new(flow)
         ]
         rows_and_columns = np.array(cells, int).reshape(-1, 2).T
-        return csr_array((np.ones(len(cells)), rows_and_columns), self._net_change.shape)
+        self._new_infections = csr_array((np.ones(len(cells)), rows_and_columns), self._net_change.shape)
 
-    def at(self, values: Mapping[Symbol, object]) -> NumericMatrices:
-        """Raises NoValue where the linearisation does not hold."""
-        system, free_state = self.names.system, self.free_state
-        values = free_state.completed(values)
-        point = self.names.at(values)
-        if not satisfied(self._conditions, point):
-            raise NoValue(NoNumericMatrices.OTHER_BRANCH())
-        parameters = np.array(point.floats(system.parameters))
-        slopes = free_state.numeric.rate_derivatives(free_state.vector(point), parameters, system.infected)
-        touches_infected = abs(self._net_change).sum(axis=0) > 0
-        slopes[~touches_infected] = 0  # the other flows may be undefined here
+    def at(self, state: NDArray, parameters: NDArray) -> tuple[NDArray, NDArray]:
+        """Raises NoValue."""
+        if self._is_rough:
+            slopes = self._one_sided_slopes(state, parameters)
+        else:
+            slopes = self._numeric.rate_derivatives(state, parameters, self._infected)
+        slopes[~self._touches_infected] = 0  # the other flows may be undefined here
         if not np.isfinite(slopes).all():
             raise NoValue(NoNumericMatrices.UNDEFINED_RATE())
-        F = self._new_infections @ slopes
-        V = (self._new_infections - self._net_change) @ slopes
-        return NumericMatrices(values, self._position, F, V)
+        return self._new_infections @ slopes, (self._new_infections - self._net_change) @ slopes
 
-    def samples(self) -> Iterator[NumericMatrices]:
-        """At seeded values. Every call gives the same ones, and each is computed once."""
+    def _one_sided_slopes(self, state: NDArray, parameters: NDArray) -> NDArray:
+        """At the state itself, a test such as I > 0 would pick the piece that holds without infection."""
+        rows = [self._numeric.index[x] for x in self._infected]
+        moved = np.repeat(state[:, None].astype(complex), len(rows), axis=1)
+        moved[rows, np.arange(len(rows))] += _INSIDE + 1j * _STEP
+        rates = self._numeric.rates(moved, parameters)
+        rates[~self._touches_infected] = 0
+        slopes = np.where(np.isfinite(rates.real), rates.imag / _STEP, np.nan)
+        # What is left of a term of higher order, such as I^2 or I^1.1.
+        slopes[abs(slopes) < _ROUNDING * abs(slopes).max(axis=0, initial=0)] = 0
+        return slopes
+
+
+class _Remembered:
+    """The matrices at each of some values that has any. Each is computed once, when it is first wanted."""
+
+    def __init__(self, values: Iterable[Values], at: Callable[[Values], NumericMatrices]) -> None:
+        self._untried = iter(values)
+        self._at = at
+        self._found: list[NumericMatrices] = []
+
+    def __iter__(self) -> Iterator[NumericMatrices]:
         for i in count():
-            if i == len(self._samples) and not self._add_sample():
+            if i == len(self._found) and not self._add_one():
                 return
-            yield self._samples[i]
+            yield self._found[i]
 
-    def _add_sample(self) -> bool:
+    def _add_one(self) -> bool:
         """False when no values are left to try."""
         for values in self._untried:
             try:
-                self._samples.append(self.at(values))
+                self._found.append(self._at(values))
             except NoValue:
                 continue
             return True
         return False
+
+
+class Oracle:
+    """Gives F and V in numbers, at any values that meet the `conditions` of the linearisation."""
+
+    def __init__(
+        self, free_state: DiseaseFreeWork, names: Names, conditions: Sequence[Condition], split: NumericSplit
+    ) -> None:
+        self.free_state = free_state
+        self.names = names
+        self._conditions = conditions
+        self._split = split
+        # No random point meets an equality, so the symbols in one keep their given values.
+        halves = [names.inline(c.left.short) for c in conditions if c.relation == "<="]
+        self._fixed = {x: names.given(x) for expr in halves for x in expr.free_symbols}
+        self._samples = _Remembered(self._seeded_values(), self.at)
+        self._free_samples = _Remembered(self._with_free_state(self._seeded_values()), self._at_state)
+
+    def at(self, values: Values) -> NumericMatrices:
+        """Raises NoValue where the linearisation does not hold."""
+        return self._at_state(self.free_state.completed(values))
+
+    def samples(self) -> Iterator[NumericMatrices]:
+        """At seeded values. Every call gives the same ones."""
+        return iter(self._samples)
+
+    def general_samples(self) -> Iterator[NumericMatrices]:
+        """As `samples`, but disease-free values that have no formula are drawn too, and not solved for.
+
+        F and V are written in their names, and so hold whatever they are. The true ones can be special: at
+        an S_0 that is 0, any multiple of it would pass a check.
+        """
+        return iter(self._free_samples if self.free_state.unsolved else self._samples)
+
+    def _at_state(self, values: Values) -> NumericMatrices:
+        point = self.names.at(values)
+        if not satisfied(self._conditions, point):
+            raise NoValue(NoNumericMatrices.OTHER_BRANCH())
+        parameters = np.array(point.floats(self.names.system.parameters))
+        F, V = self._split.at(self.free_state.vector(point), parameters)
+        return NumericMatrices(values, self._split.position, F, V)
+
+    def _seeded_values(self) -> Iterator[Values]:
+        for sample in islice(self.free_state.samples(), _MOST_SAMPLES):
+            yield {x: self._fixed.get(x, value) for x, value in sample.items()}
+        if self._fixed:
+            yield self.names.system.values
+
+    def _with_free_state(self, samples: Iterable[Values]) -> Iterator[Values]:
+        """In turn of order one and near the given state, as the parameters are."""
+        rng = random.Random(1990)
+        for i, sample in enumerate(samples):
+            state = {}
+            for name in self.free_state.unsolved.values():
+                given = self.names.given.get(name) if i % 2 else None
+                drawn = given * rng.uniform(0.7, 1.3) if given else rng.uniform(0.1, 0.9)
+                state[name] = self._fixed.get(name, drawn)
+            yield {**sample, **state}

@@ -14,6 +14,7 @@ from itertools import groupby, pairwise
 from sympy import Add, Expr, S, Symbol
 
 from episym.algebra.budget import TooLarge, size
+from episym.algebra.collect import collected
 from episym.algebra.field import Field
 from episym.algebra.linear import blocks, characteristic, solve
 from episym.algebra.readable import Writer
@@ -26,6 +27,7 @@ from episym.wording.reasons import NotDerived
 from episym.wording.reproduction import NoCycleNumber, R0Part
 
 _MAX_COUPLED = 8  # compartments that people move between in both directions
+_MAX_COLLECTED = 200  # symbols; of a longer sum, only what all terms share is taken out
 _MAX_STEPS = 30_000
 _MAX_UNNAMED_PROBABILITY = 24  # symbols
 _MAX_UNNAMED_DETERMINANT = 5
@@ -46,7 +48,7 @@ class Routes:
     def __init__(self, matrices: InfectionMatrices, names: Names) -> None:
         self.matrices = matrices
         self.names = names
-        self._blocks = blocks(names.system.infected, [(y, x) for x, y in matrices.V])
+        self._blocks = blocks(matrices.infected, [(y, x) for x, y in matrices.V])
         self._feeders: dict[Symbol, list[Symbol]] = defaultdict(list)
         for x, y in matrices.V:
             if x != y:
@@ -187,10 +189,9 @@ def _inverse_over_determinant(V: Entries, block: tuple[Symbol, ...], names: Name
 
 
 def route_sum(terms: list[Expr]) -> Expr:
-    """Term by term, as authors write it, unless the terms repeat a long factor."""
+    """With what the terms share taken out."""
     plain = Add(*terms)
     if not plain.is_Add:
         return plain
-    short = gathered(plain.args)
-    saving = size(plain) - size(short)
-    return short if saving > max(8, 0.25 * size(plain)) else plain
+    short = collected(plain) if size(plain) <= _MAX_COLLECTED else gathered(plain.args)
+    return short if size(short) < size(plain) else plain

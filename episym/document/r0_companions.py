@@ -1,0 +1,95 @@
+"""What stands beside R0: its conditions, the number from infection to infection, and that at the start."""
+
+from collections.abc import Iterator, Sequence
+
+from episym.document.condition_rows import condition_rows
+from episym.document.phrases import because, equals
+from episym.document.tree import Equation, Sentence, Style, View
+from episym.results.base import Condition
+from episym.results.reproduction import R0, Component, InfectionToInfection, flow_names
+from episym.wording.inline import (
+    Inline,
+    Notation,
+    Number,
+    Reproduction,
+    Superscript,
+    Term,
+    Text,
+)
+from episym.wording.messages import by_number
+from episym.wording.plain import spelled
+
+_MOST_CONDITIONS = 12
+_FAR = 1.25  # the ratio beyond which the number at the start is worth giving
+
+
+def listed_conditions(conditions: Sequence[Condition], most: int = _MOST_CONDITIONS) -> Inline:
+    """The first few, and how many more there are."""
+    rows = condition_rows(conditions)
+    shown = Equation(rows[:most], layout="either", columns=3)
+    if len(rows) <= most:
+        return shown
+    return Text(shown, ", and ", spelled(len(rows) - most, "further condition"))
+
+
+def provisos(r0: R0, most: int = _MOST_CONDITIONS, shown: View = View.ALL) -> Iterator[Sentence]:
+    """To follow the formula. Those that fail at the given values come first."""
+    if r0.conditions and r0.short is not None:
+        failing_first = sorted(r0.conditions, key=lambda condition: condition.holds is not False)
+        yield Sentence("The formula assumes that ", listed_conditions(failing_first, most), shown=shown)
+
+
+def unrooted(component: Component) -> Iterator[Sentence]:
+    number = component.infection_to_infection
+    if number is None:
+        return
+    parts: list[Inline] = [_how_counted(number), ", the number is "]
+    parts.append(Equation([equals(_name(component, number), number)]))
+    if number.conditions:
+        parts += [", if ", listed_conditions(number.conditions)]
+    yield Sentence(*parts, shown=View.ALL)
+    if number.value is None and component.value is not None:
+        yield Sentence("It has no value", because(number.reason), shown=View.ALL, style=Style.DOUBTFUL)
+    else:
+        yield Sentence("It has the same threshold as ", Reproduction(component.name))
+
+
+def _how_counted(number: InfectionToInfection) -> Inline:
+    if not number.moved_into_V:
+        return "Counted from infection to infection, once round the cycle"
+    flows = by_number(number.moved_into_V, "the flow ", "the flows ")
+    transitions = by_number(number.moved_into_V, " as a transition", " as transitions")
+    round_the_cycle = " and once round the cycle" if number.power > 1 else None
+    moved = Text(flows, flow_names(number.moved_into_V), transitions)
+    return Text("Counted from infection to infection", round_the_cycle, ", with ", moved)
+
+
+def _name(component: Component, number: InfectionToInfection) -> Term:
+    name = Reproduction(component.name)
+    if not number.moved_into_V:
+        return Superscript(name, number.power)
+    return Superscript(name, Notation("inf", tex=r"\mathrm{inf}"))
+
+
+def start_contradicts(r0: R0) -> bool:
+    """Whether R0 and the number at the initial values are on different sides of 1."""
+    if r0.value is None or r0.at_start is None or r0.at_start.value is None:
+        return False
+    return (r0.value - 1) * (r0.at_start.value - 1) < 0
+
+
+def at_start(r0: R0, shown: View = View.ALL) -> Iterator[Sentence]:
+    """Only where it tells another story than R0."""
+    if r0.value is None or r0.at_start is None or r0.at_start.value is None:
+        return
+    value = r0.at_start.value
+    if not start_contradicts(r0) and max(value, r0.value) <= _FAR * min(value, r0.value):
+        return
+    parts: list[Inline] = ["The initial values are not the disease-free state, and at them the effective "]
+    parts += ["reproduction number is ", Number(value, 5)]
+    if not start_contradicts(r0):
+        yield Sentence(*parts, shown=shown)
+        return
+    name = Reproduction(r0.name)
+    parts += [", so ", name, " does not tell whether an outbreak follows from this start"]
+    yield Sentence(*parts, shown=shown, style=Style.DOUBTFUL)
