@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping
 from sympy import Symbol
 
 from episym.derivation import Derivation
-from episym.document.phrases import TIE, approximately, because, equals, formula, strong
+from episym.document.phrases import TIE, approximately, because, conditions, equals, formula, strong
 from episym.document.records import blocks
 from episym.document.theorems import Argument, proposition
 from episym.document.tree import Block, Equation, Paragraph, Section, Sentence, Style, Topic, View
 from episym.results.base import Condition, Named, Quantity
 from episym.results.bifurcation import Bifurcation
+from episym.wording.bifurcation import BifurcationNote
 from episym.wording.inline import (
     AtEquilibrium,
     Cite,
@@ -138,12 +139,17 @@ def _aliases(result: Bifurcation) -> dict[Symbol, Term]:
 def _coefficients(result: Bifurcation, place: int) -> Iterator[Sentence]:
     if result.parameter is None or not result.b.is_known:
         return
+    on_scaling = [note for note in result.notes if note.phrase is BifurcationNote.SCALED]
+    yield from (Sentence(note, shown=View.ALL) for note in on_scaling)
     choice: list[Inline] = ["We take ", result.parameter, " for ", _PHI]
     if result.critical.is_known:
         critical = formula(*equals(AtEquilibrium(result.parameter), result.critical))
-        choice += ["; it gives ", _threshold(result), " at ", critical]
+        opening = "; it gives " if result.critical.value is not None else "; where admissible, it gives "
+        choice += [opening, _threshold(result), " at ", critical]
     yield Sentence(*choice)
-    yield from map(Sentence, result.notes)
+    if result.critical_when:
+        yield Sentence("That formula needs ", conditions(result.critical_when))
+    yield from (Sentence(note) for note in result.notes if note not in on_scaling)
     yield from _null_vectors(_entries(_W, result.right), _entries(_V, result.left))
     if result.a.is_known:
         rows = [equals(_A, result.a), equals(_B, result.b)]
@@ -206,7 +212,8 @@ def _undecided(result: Bifurcation) -> Iterator[Sentence]:
         return
     if not _is_about_a_itself(result, condition):
         opening = Text("The coefficient ", _A, " is positive, and the bifurcation backward, when ")
-        yield Sentence(opening, formula(condition))
+        supposing = Text(", supposing that ", conditions(result.assuming)) if result.assuming else None
+        yield Sentence(opening, formula(condition), supposing)
     reason = condition.proof.reason if condition.proof else None
     question = "Whether admissible parameters can change the direction is "
     yield Sentence(question, strong("undecided"), because(reason))
@@ -220,7 +227,7 @@ def _at_given_values(result: Bifurcation) -> Iterator[Sentence]:
     """Where the direction is not the same for all parameters, or is not proved to be."""
     if result.direction is None or result.always:
         return
-    setting = "With the other parameters at their given values, "
+    setting = Text("With the parameters other than ", result.parameter, " at their given values, ")
     claim = Text(setting, "the bifurcation at ", _threshold(result), " is ", result.direction)
     yield Sentence(claim, shown=View.REPORT | View.NOTEBOOK)
     yield Sentence(claim, " (", _values(result), ")", shown=View.SUMMARY)

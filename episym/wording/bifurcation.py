@@ -28,7 +28,7 @@ class NoBifurcation(Why):
     CONTINUUM = (
         Code.IMPOSSIBLE,
         "the disease-free states form a continuum, so 0 is not a simple eigenvalue and its null vectors hold "
-        "no infection. No endemic equilibrium branches off; above the threshold an outbreak ends",
+        "no infection. No endemic equilibrium branches off this state",
     )
     A_IS_ZERO_SINCE = OF_ITS_CAUSE, "$a = 0$: {cause}"
     NOT_SIMPLE = Code.IMPOSSIBLE, "0 is not a simple eigenvalue"
@@ -37,13 +37,14 @@ class NoBifurcation(Why):
 class NoCrossing(Why):
     """Why the coefficients have no values, with one parameter varied and the others at theirs."""
 
-    NEVER_ONE = Code.NOT_FOUND, "no admissible value of {parameter} brings it to 1"
+    NONE_FOUND = Code.NOT_FOUND, "no admissible value of {parameters} was found to bring it through 1"
     NOT_TRANSVERSAL = Code.NOT_APPLICABLE, "the crossing in {parameter} is not transversal: $b = 0$"
     STATE_MOVES = Code.NOT_APPLICABLE, "the disease-free state moves with {parameter}, and has no formula"
     ASSUMPTIONS_FAIL = (
         Code.NOT_APPLICABLE,
         "the model's assumptions fail at the critical value of {parameter}",
     )
+    JUMP = Code.NOT_APPLICABLE, "a rate jumps at the disease-free state"
     NO_DERIVATIVE = Code.NOT_APPLICABLE, "the rates have no derivative at the disease-free state"
     NO_SECOND_DERIVATIVE = (
         Code.NOT_APPLICABLE,
@@ -76,6 +77,10 @@ class SignOfAUnproved(Why):
 
 class BifurcationNote(Note):
     OTHER_CYCLES_INVADE = "there {inequalities}, so the equilibria near the threshold are unstable either way"
+    SCALED = (
+        "no single transmission rate was found to bring {cycle} to 1, so {rates} {rates:is|are} multiplied "
+        "by a new parameter {factor}, whose given value is 1"
+    )
     B_IS_NEGATIVE = "{cycle} falls as {parameter} rises, so $b < 0$; the sign of $a$ still decides"
     NO_FORMULAS = "there are no formulas, as {cause}"
 

@@ -7,7 +7,12 @@ from typing import Any
 from sympy import Expr, S, Symbol
 
 from episym.analysis.bifurcation.closed_forms import ClosedForms
-from episym.analysis.bifurcation.numeric import CoefficientValues, NumericCrossing, is_continuum
+from episym.analysis.bifurcation.numeric import (
+    CoefficientValues,
+    NumericCrossing,
+    is_continuum,
+    is_not_smooth,
+)
 from episym.analysis.bifurcation.symbolic import NullVector, SymbolicCrossing
 from episym.analysis.checking import Sample, agree, verify
 from episym.analysis.linearisation.sampling import sample_points
@@ -92,7 +97,7 @@ def _check(formulas: CrossingFormulas, given: CoefficientValues | None) -> None:
             critical = numeric.critical_value(sample[varied.parameter], [guess or 0])
             return _agree(formulas, sample, numeric.coefficients(critical))
         except NotDerived as error:
-            if is_continuum(error.reason):
+            if is_continuum(error.reason) or is_not_smooth(error.reason):
                 raise
             return None
 

@@ -41,6 +41,12 @@ def is_continuum(reason: Reason | None) -> bool:
     return reason is not None and reason.phrase is NoBifurcation.CONTINUUM
 
 
+def is_not_smooth(reason: Reason | None) -> bool:
+    """Whether a rate lacks the two derivatives that the centre manifold theorem needs."""
+    phrases = (NoCrossing.JUMP, NoCrossing.NO_DERIVATIVE, NoCrossing.NO_SECOND_DERIVATIVE)
+    return reason is not None and reason.phrase in phrases
+
+
 class NumericCrossing:
     """The disease-free state as one parameter varies, the others staying at `values`."""
 
@@ -58,10 +64,10 @@ class NumericCrossing:
         self._parameters = np.array([1.0 if p == varied.parameter else point(p) for p in parameters])
 
     def critical_value(self, start: float, guesses: Sequence[float] = ()) -> float:
-        """The value nearest to `start` at which the cycle's reproduction number is 1."""
+        """One near `start` at which the cycle's growth rate is 0, to check formulas at seeded points."""
         low, high = self._dynamics.system.bounds.get(self._varied.parameter, (0, None))
-        low = max(float(low), start * 1e-30)
-        high = start * 1e30 if high is None else float(high)
+        low = max(float(low), start * 1e-30, 1e-305)
+        high = min(start * 1e30, 1e305) if high is None else float(high)
         for guess in guesses:
             if low <= guess <= high and abs(self._growth(guess)) < 1e-14:
                 return guess
@@ -77,13 +83,14 @@ class NumericCrossing:
                 at_end = growth(end)
                 if at_start * at_end <= 0 and abs(at_end) > 1e-13:
                     return float(np.exp(brentq(growth, np.log(start), end, xtol=1e-15)))
-        raise NoValue(NoCrossing.NEVER_ONE(parameter=self._varied.parameter))
+        raise NoValue(NoCrossing.NONE_FOUND(parameters=self._varied.parameter))
 
     def coefficients(self, critical: float) -> CoefficientValues:
         state, parameters = self._at(critical)
         self._require_rest(state, parameters)
         right, left = self._null_vectors(state, parameters)
         w = self._with_conserved_totals(right)
+        self._require_continuity(state, parameters, w)
         # f is a sum of flows, so v f is too: each flow counts with v at its target less v at its source.
         weights = self._in_all_states(left) @ self._numeric.stoichiometry
         counted = weights != 0
@@ -128,6 +135,21 @@ class NumericCrossing:
         is_moving = abs(numeric.stoichiometry @ rates) > 1e-8 * (abs(numeric.stoichiometry) @ abs(rates))
         if any(is_moving[numeric.index[x]] for x in self._dynamics.compartments):
             raise NoValue(NoCrossing.STATE_MOVES(parameter=self._varied.parameter))
+
+    def _require_continuity(self, state: NDArray, parameters: NDArray, w: NDArray) -> None:
+        """Of every rate and of its slope, as the state is approached along w.
+
+        The change in a continuous function shrinks with the step, and that across a jump does not.
+        """
+        steps = (abs(state).max() or 1) / abs(w).max() * np.array([0, 1e-15, 1e-30])
+        states = state[:, None] + np.outer(w, steps)
+        rates, slopes = self._numeric.rates(states, parameters), self._derivatives(states, parameters, w)
+        for values, failure in ((rates, NoCrossing.JUMP), (slopes, NoCrossing.NO_DERIVATIVE)):
+            there, near, nearer = values.T
+            with np.errstate(all="ignore"):
+                change = abs(nearer - there)
+                if np.any((change > 0.5 * abs(near - there)) & (change > 1e-9 * abs(there))):
+                    raise NotDerived(failure())
 
     def _null_vectors(self, state: NDArray, parameters: NDArray) -> tuple[NDArray, NDArray]:
         """Right and left, in the variables that conservation leaves. Both must be positive on the cycle."""

@@ -17,8 +17,10 @@ from episym.algebra.coefficients import by_sign
 from episym.algebra.field import Ratio
 from episym.algebra.readable import Writer
 from episym.analysis.bifurcation.closed_forms import MAX_TERMS, MAX_WRITTEN, ClosedForms
+from episym.analysis.bifurcation.crossing import CrossingAtValues
 from episym.analysis.bifurcation.formulas import CrossingFormulas
-from episym.analysis.linearisation.hypotheses import conditions_of, distinct
+from episym.analysis.bifurcation.hypotheses import hypotheses
+from episym.analysis.linearisation.hypotheses import conditions_of
 from episym.analysis.names import Names
 from episym.proving.counterexamples import refute
 from episym.proving.facts import Fact
@@ -50,7 +52,9 @@ class _Inequality:
     facts: tuple[Fact, ...]
 
 
-def with_sign_of_a(result: Bifurcation, forms: ClosedForms, formulas: CrossingFormulas) -> Bifurcation:
+def with_sign_of_a(
+    result: Bifurcation, at_values: CrossingAtValues, forms: ClosedForms, formulas: CrossingFormulas
+) -> Bifurcation:
     crossing, names = forms.crossing, formulas.names
     a = names.fresh("a", "a_c")
     crossing.names.add(a, None, EvidentInBifurcation.A())  # in proofs, it is not written out
@@ -71,7 +75,7 @@ def with_sign_of_a(result: Bifurcation, forms: ClosedForms, formulas: CrossingFo
         result,
         symbols=BifurcationSymbols(a, crossing.w.symbols, crossing.v.symbols),
         backward_when=backward_when,
-        assuming=distinct([*crossing.equilibrium.always_stated, *used]),
+        assuming=hypotheses(at_values, crossing, used),
     )
     if finding.always and _allows(result, finding.always):
         return replace(result, direction=finding.always, always=True)

@@ -17,10 +17,10 @@ from sympy import Rational, Symbol
 from episym.algebra.break_points import Real
 from episym.algebra.point import Point, mp
 from episym.analysis.reproduction.cycle import AnalysedCycle
-from episym.analysis.reproduction.response import Cuts, Response, form_conditions
+from episym.analysis.reproduction.response import Cuts, Response, form_conditions, symbols_behind
 from episym.analysis.reproduction.variants import Variants
 from episym.results.threshold import Interval, ParameterRange, Side
-from episym.wording.reasons import Code, NotDerived
+from episym.wording.reasons import Code, Missing, NotDerived, Reason
 from episym.wording.thresholds import NoThreshold
 
 _MAX_DERIVATIONS = 8  # for one parameter, beyond that at the given values
@@ -45,7 +45,8 @@ class Crossing:
 
     value: float
     controlled: Side | None  # on which it is below 1
-    cycle: AnalysedCycle | None  # whose number that is; None where R0 was derived again
+    passes_through: bool  # it is below 1 on one side, and above on the other
+    in_given_form: bool  # the derivation at the given values applies there
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,18 @@ class Scan:
         self._given = Point(self._values).precise(parameter) if parameter in self._values else None
         self.response = Response(variants.given, parameter, self._values)
         self._others: dict[Rational, Response | None] = {}  # by the value at which each was derived
+
+    def lacking(self, cycles: Iterable[AnalysedCycle]) -> Reason | None:
+        """Why their numbers have no value, even when the parameter has one."""
+        work = self._variants.given
+        used = symbols_behind(work, frozenset().union(*(cycle.uses() for cycle in cycles)))
+        for other in self._variants.system.parameters:
+            if other != self._parameter and other in used and other not in self._values:
+                return Missing.NO_VALUE(names=[other])
+        for total, value in work.names.totals.items():
+            if total in used and value is None:
+                return Missing.NO_VALUE(names=[total])
+        return None
 
     def sides(self, of: AnalysedCycle | None = None) -> Sides:
         """For one cycle, or for R0. Raises NotDerived."""
@@ -197,13 +210,10 @@ class Scan:
             standings = {cell.standing for cell in beside}
             if not mp.isfinite(value) or standings == {Standing.AT_ONE}:
                 continue
-            tolerance = _CROSSES if standings == {Standing.BELOW, Standing.ABOVE} else _TOUCHES
-            for cell in beside:
-                leader = _leader_at_one(cell, of, value, tolerance)
-                if leader is not None:
-                    own = leader if cell.response is self.response else None
-                    crossings.append(Crossing(float(value), _controlled(before, after), own))
-                    break
+            passes = standings == {Standing.BELOW, Standing.ABOVE}
+            if any(_is_one_at(value, cell, of, _CROSSES if passes else _TOUCHES) for cell in beside):
+                in_given_form = all(cell.response is self.response for cell in beside)
+                crossings.append(Crossing(float(value), _controlled(before, after), passes, in_given_form))
         return crossings
 
     def _intervals(
@@ -263,20 +273,12 @@ def _standing(response: Response, cycles: Iterable[AnalysedCycle], value: Real) 
     return max(standings, key=lambda standing: standing.value)
 
 
-def _leader_at_one(
-    cell: _Cell, of: AnalysedCycle | None, value: Real, tolerance: float
-) -> AnalysedCycle | None:
-    """The cycle with the largest number at that end of the cell, if that number is 1."""
+def _is_one_at(end: Real, cell: _Cell, of: AnalysedCycle | None, tolerance: float) -> bool:
     response = cell.response
-    if response is None or cell.standing is Standing.UNDEFINED:
-        return None
-    cycles = _cycles(response, of)
-    if not _is_a_cut(value, response, of):
-        return None
-    numbers = [response.number(cycle, value) for cycle in cycles]
-    if any(map(math.isnan, numbers)) or abs(max(numbers) - 1) > tolerance:
-        return None
-    return cycles[numbers.index(max(numbers))]
+    if response is None or cell.standing is Standing.UNDEFINED or not _is_a_cut(end, response, of):
+        return False
+    numbers = [response.number(cycle, end) for cycle in _cycles(response, of)]
+    return not any(map(math.isnan, numbers)) and abs(max(numbers) - 1) <= tolerance
 
 
 def _is_a_cut(value: Real, response: Response, of: AnalysedCycle | None) -> bool:

@@ -172,6 +172,8 @@ class CycleIndices:
             ahead, behind = number_at(_STEP), number_at(-_STEP)
         except NoValue:  # no neighbour to compare with, as where a formula is 0/0
             return
+        if not (ahead > 0 and behind > 0):  # so small that the complex step underflows
+            return
         quotient = np.log(ahead / behind) / (2 * _STEP)
         terms = [index * direction[p] for p, index in indices.items()]
         if not agree(sum(terms), quotient, scale=1e-3 + sum(map(abs, terms)), tolerance=1e-5):

@@ -20,7 +20,7 @@ from episym.analysis.reproduction.critical_formulas import (
     formula_conditions,
 )
 from episym.analysis.reproduction.cycle import AnalysedCycle
-from episym.analysis.reproduction.response import form_conditions, symbols_behind, symbols_in
+from episym.analysis.reproduction.response import form_conditions, symbols_in
 from episym.analysis.reproduction.variants import Variants
 from episym.model.system import System
 from episym.results.base import Quantity
@@ -87,19 +87,6 @@ def threshold(variants: Variants, p: Symbol) -> Threshold:
     return _of_largest(replace(question, cycles=tuple(of_cycles)), scan)
 
 
-def lacking(work: R0Work, cycles: Sequence[AnalysedCycle], p: Symbol) -> Reason | None:
-    """Why their numbers have no value even when `p` has one."""
-    names = work.names
-    used = symbols_behind(work, frozenset().union(*(cycle.uses() for cycle in cycles)))
-    for other in names.system.parameters:
-        if other != p and other in used and other not in names.system.values:
-            return Missing.NO_VALUE(names=[other])
-    for total, value in names.totals.items():
-        if total in used and value is None:
-            return Missing.NO_VALUE(names=[total])
-    return None
-
-
 def _independent(question: Threshold, scan: Scan) -> Threshold:
     work = scan.response.work
     reason = NoThreshold.INDEPENDENT(parameter=question.parameter)
@@ -127,7 +114,7 @@ def _of_cycle(question: Threshold, cycle: AnalysedCycle, scan: Scan, is_r0: bool
         conditions = formula_conditions(work, cycle, p, formula)
         return replace(record, short=formula.short, where=formula.where, conditions=conditions)
 
-    if reason := lacking(work, [cycle], p):
+    if reason := scan.lacking([cycle]):
         result = replace(question, reason=reason)
         if len(formulas) == 1 and (side := controlled_side(work, cycle, p, formulas[0])):
             result = replace(result, outcome=CrossesAtFormula(side))
@@ -145,8 +132,7 @@ def _of_cycle(question: Threshold, cycle: AnalysedCycle, scan: Scan, is_r0: bool
 
 def _of_largest(question: Threshold, scan: Scan) -> Threshold:
     """The threshold of R0 itself. It takes its formula from one of `question.cycles`."""
-    work = scan.response.work
-    if reason := lacking(work, work.cycles, question.parameter):
+    if reason := scan.lacking(scan.response.work.cycles):
         if any(own.below_one == () for own in question.cycles):
             return replace(question, below_one=(), reason=reason)
         return replace(question, reason=reason)
