@@ -114,7 +114,7 @@ class Numerics:
         return abs(np.linalg.eigvals(F @ np.linalg.inv(V))).max()
 
     def disease_free(self, p):
-        """Where the start settles once its cases are made susceptible, by ever longer implicit steps; or None."""
+        """Where the start settles once its cases are susceptible, by ever longer implicit steps; or None."""
         y = self.start.copy()
         for i in self.infected:
             home = {"Y": "X", "W": "W"}.get(self.names[i], "S" + self.names[i][1:])

@@ -252,7 +252,7 @@ def _two_species(m, kind):
 
 
 def _strata(m, kind):
-    """Two groups with a contact matrix. The spec has strata, and the flat names are those that it expands to."""
+    """Two groups with a contact matrix. The spec has strata, which expand to the flat names."""
     m.features.add("strata")
     groups = "ab"
     is_closed, is_immune = m.chance(0.4), m.chance(0.4)
