@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import Expr, Rational
+from sympy import Rational
 
 from episym.algebra.point import Point
 from episym.claims.printed import PrintedNumber
@@ -49,16 +49,7 @@ def judge_at_values(pending: Verdict, entry: Sequence[Claim], model: ModelAtValu
     return verdict
 
 
-def is_value_of(formula: Expr, verdict: Verdict, model: ModelAtValues) -> bool:
-    """Whether a number claimed for R0 is this formula's value, and on R0's side of 1. Raises NotDerived."""
-    if verdict.actual.value in (None, 0):
-        return False
-    (reading,) = model.readings(verdict.claim)
-    value = model.value_of(formula, reading)
-    return _printed(verdict.claim, model).matches(value) and (value - 1) * (verdict.actual.value - 1) > 0
-
-
-def _printed(claim: Claim, model: ModelAtValues) -> PrintedNumber:
+def printed_number(claim: Claim, model: ModelAtValues) -> PrintedNumber:
     return PrintedNumber.of(claim, Point({})(model.expression(claim.expr)))
 
 
@@ -67,7 +58,7 @@ def _nearest(
 ) -> Reading:
     """By the coordinates that the entry gives as numbers, and then by the stability that is claimed."""
     coordinates = [
-        (model.compartment(other), _printed(other, model).value)
+        (model.compartment(other), printed_number(other, model).value)
         for other in entry
         if other.kind == "equilibrium" and model.claimed_formula(other) is None
     ]
@@ -99,7 +90,7 @@ def _judge_number(pending: Verdict, model: ModelAtValues) -> Verdict:
     actual = pending.actual.value
     if actual is None:
         raise NotDerived(pending.actual.reason or NotJudged.NO_TRUE_VALUE())
-    printed = _printed(claim, model)
+    printed = printed_number(claim, model)
     true_value = TrueValue(actual, printed.digits_to_show(actual), Closeness.DIFFERENT)
     pending = replace(pending, compared=Compared.TO_PRINTED_DIGITS)
     if printed.matches(actual):

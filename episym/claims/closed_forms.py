@@ -20,16 +20,18 @@ _VISIBLE = 1e-4  # a relative difference
 
 def judge_by_closed_forms(pending: Verdict, setting: ClaimSetting) -> Verdict | None:
     """It holds if it is the formula of any branch that fits the claim. None if closed forms cannot tell."""
+    general = setting.general(pending.claim)
     try:
-        readings = setting.general.general_readings(pending.claim)  # before the clock starts
+        readings = general.general_readings(pending.claim)  # before the clock starts
         with time_limit(BACKSTOP):
-            pairs = [FormulaPair(setting.general, r, pending.claimed, setting.fixed) for r in readings]
+            pairs = [FormulaPair(general, r, pending.claimed, setting.fixed) for r in readings]
     except NotDerived:
         return None
     verdicts = []
     with time_limit(BACKSTOP):
         for reading, pair in zip(readings, pairs):
-            verdict = _judge_pair(replace(pending, actual=_valued(reading.actual, setting)), pair)
+            actual = reading.actual if general is setting.given else _valued(reading.actual, setting)
+            verdict = _judge_pair(replace(pending, actual=actual), pair)
             if verdict is not None and verdict.status == "holds":
                 return verdict
             verdicts.append(verdict)
@@ -42,8 +44,6 @@ def judge_by_closed_forms(pending: Verdict, setting: ClaimSetting) -> Verdict | 
 
 def _valued(general: Quantity, setting: ClaimSetting) -> Quantity:
     """A general formula, with its value under the claim's own setting."""
-    if setting.general is setting.given:
-        return general
     parts = {named.symbol: named.short for named in general.where if named.short is not None}
     point = Point({**setting.given.system.values, **setting.given.totals, **parts})
     where = tuple(replace(named, value=point.get(named.symbol)) for named in general.where)
@@ -55,15 +55,16 @@ def _valued(general: Quantity, setting: ClaimSetting) -> Quantity:
 
 def _judge_pair(pending: Verdict, pair: FormulaPair) -> Verdict | None:
     """None when too few admissible points are found to compare at."""
+    conditions = () if pending.claim.kind == "equilibrium" else pair.conditions
     if pair.is_identity():
-        return replace(pending, status="holds", compared=Compared.BY_EXACT_ALGEBRA)
+        return replace(pending, status="holds", conditions=conditions, compared=Compared.BY_EXACT_ALGEBRA)
     pending = replace(pending, compared=Compared.WITH_CLOSED_FORM)
     first = next(pair.disagreements(), None)
     if first is None:
         points = len(list(pair.points()))
         if points < _FEWEST_POINTS:
             return None
-        return replace(pending, status="holds", points=points)
+        return replace(pending, status="holds", conditions=conditions, points=points)
     pending = replace(pending, right_formula=right_formula(pending.actual))
     if pending.claim.kind == "r0" and (verdict := _judge_threshold(pending, pair)):
         return verdict
@@ -73,13 +74,13 @@ def _judge_pair(pending: Verdict, pair: FormulaPair) -> Verdict | None:
 
 def _judge_threshold(pending: Verdict, pair: FormulaPair) -> Verdict | None:
     """For a formula that is not the reproduction number: does it at least pass 1 when that does?"""
+    for disagreement in pair.disagreements(among=_POINTS_FOR_STRADDLING):
+        if disagreement.straddles_one:
+            return replace(pending, status="fails", disagreement=disagreement)
     if akin := pair.same_threshold():
         return replace(
             pending, status="same_threshold", compared=Compared.BY_EXACT_ALGEBRA, same_threshold=akin
         )
-    for disagreement in pair.disagreements(among=_POINTS_FOR_STRADDLING):
-        if disagreement.straddles_one:
-            return replace(pending, status="fails", disagreement=disagreement)
     if pair.seems_to_share_threshold():
         return replace(pending, status="undecided", reason=NotJudged.THRESHOLD_NOT_PROVED())
     return None

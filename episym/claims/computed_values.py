@@ -12,13 +12,16 @@ from sympy import Expr
 
 from episym.algebra.budget import time_limit
 from episym.algebra.point import Point
+from episym.algebra.signs import sign
 from episym.analysis.checking import agree
+from episym.claims.domain import divisors
 from episym.claims.formula_pair import FormulaPair
 from episym.claims.readings import BACKSTOP, ModelAtValues, Reading, cycles_of, relative_distance
 from episym.claims.right_formula import right_formula
 from episym.claims.round_values import ExactSample
 from episym.claims.setting import ClaimSetting
 from episym.claims.threshold import SidesOfOne
+from episym.results.base import Quantity
 from episym.results.claims import Compared, Disagreement, SameThreshold, Verdict
 from episym.wording.claims import NotJudged
 from episym.wording.reasons import Missing, NotDerived, Reason
@@ -28,40 +31,67 @@ _POINTS = 3  # at which it must agree
 
 def judge_by_computed_values(pending: Verdict, setting: ClaimSetting) -> Verdict:
     pending = replace(pending, compared=Compared.WITH_COMPUTED_VALUES)
-    agreements = 0
+    agreed: list[Reading] = []
     first_obstacle: Reason | None = None
     for model in chain([setting.given], setting.variations()):
         try:
-            readings = model.readings(pending.claim)
+            readings = _of_the_same_kind(model.readings(pending.claim), agreed)
             if model is setting.given:
                 pending = replace(pending, actual=readings[0].actual)
-            claimed, actual = _nearest_values(pending.claimed, readings, model)
+            claimed, reading = nearest_values(pending.claimed, readings, model)
+            _require_its_domain(pending, reading, model)
         except NotDerived as error:
+            if not model.system.autonomous:
+                return replace(pending, reason=error.reason)
             first_obstacle = first_obstacle or error.reason
-            if not model.system.autonomous or error.reason.mentions(Missing.OUT_OF_TIME):
+            if error.reason.mentions(Missing.OUT_OF_TIME):
                 break  # other values would fare no better
             continue
-        if not agree(claimed, actual):
+        if model is setting.given:
+            pending = replace(pending, actual=reading.actual)
+        if not agree(claimed, reading.actual.value):
             values = {p.name: float(value) for p, value in model.system.values.items()}
-            disagreement = Disagreement(values, claimed, actual, at_given_values=model is setting.given)
+            disagreement = Disagreement(values, claimed, reading.actual.value, model is setting.given)
+            if reading.actual.short != pending.actual.short:  # the formula is that of the counterexample
+                pending = replace(
+                    pending, actual=Quantity(short=reading.actual.short, where=reading.actual.where)
+                )
             return _differing(pending, disagreement, model, setting.fixed)
-        agreements += 1
-        if agreements == _POINTS:
-            return replace(pending, status="holds", points=agreements)
+        agreed.append(reading)
+        if len(agreed) == _POINTS:
+            return replace(pending, status="holds", points=_POINTS)
     reason = NotJudged.TOO_FEW_VALUES(cause=first_obstacle or NotJudged.MODEL_TOO_LARGE())
     return replace(pending, status="undecided", reason=reason)
 
 
-def _nearest_values(formula: Expr, readings: Sequence[Reading], model: ModelAtValues) -> tuple[float, float]:
-    """The claimed value and the true one, at the equilibrium where they are closest."""
-    pairs = []
-    for reading in readings:
-        claimed = model.value_of(formula, reading)
-        if reading.actual.value is not None:
-            pairs.append((claimed, reading.actual.value))
-    if not pairs:
+def nearest_values(formula: Expr, readings: Sequence[Reading], model: ModelAtValues) -> tuple[float, Reading]:
+    """The claimed value at the equilibrium where it is closest to the true one, and that reading."""
+    valued = [reading for reading in readings if reading.actual.value is not None]
+    if not valued:
         raise NotDerived(readings[0].actual.reason or NotJudged.NO_TRUE_VALUE())
-    return min(pairs, key=lambda pair: relative_distance(*pair))
+    pairs = [(model.value_of(formula, reading), reading) for reading in valued]
+    return min(pairs, key=lambda pair: relative_distance(pair[0], pair[1].actual.value))
+
+
+def _of_the_same_kind(readings: list[Reading], agreed: Sequence[Reading]) -> list[Reading]:
+    """A formula that fitted the equilibrium of some cycles is not refuted by that of others."""
+    if not agreed or agreed[0].point is None:
+        return readings
+    cycles = agreed[0].point.components
+    alike = [reading for reading in readings if reading.point and reading.point.components == cycles]
+    if not alike:
+        raise NotDerived(NotJudged.NO_SUCH_EQUILIBRIUM())
+    return alike
+
+
+def _require_its_domain(pending: Verdict, reading: Reading, model: ModelAtValues) -> None:
+    """A claimed reproduction number says nothing where it divides by something negative."""
+    if pending.claim.kind != "r0":
+        return
+    formula = model.system.inline(pending.claimed)
+    for divisor in divisors(formula):
+        if sign(divisor, model.system.bounds) is None and model.value_of(divisor, reading) <= 0:
+            raise NotDerived(NotJudged.OUTSIDE_ITS_DOMAIN(divisor=divisor))
 
 
 def _differing(

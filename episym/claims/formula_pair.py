@@ -1,6 +1,6 @@
 """A claimed formula beside the true one, both written out in the parameters."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -11,10 +11,11 @@ from episym.algebra.budget import size
 from episym.algebra.field import is_zero
 from episym.algebra.point import NoValue, Point
 from episym.analysis.names import COMPARE
+from episym.claims.domain import ClaimDomain
 from episym.claims.readings import ModelAtValues, Reading
 from episym.claims.round_values import ExactSample, implied_shares, round_samples
 from episym.claims.threshold import SidesOfOne, pair_off, parts_of_maximum, power_of
-from episym.results.base import Quantity, written_out
+from episym.results.base import Condition, Quantity, written_out
 from episym.results.claims import Disagreement, SameThreshold
 from episym.results.reproduction import R0, Component
 from episym.wording.claims import NoRightFormula
@@ -57,40 +58,34 @@ class FormulaPair:
 
     def __init__(self, model: ModelAtValues, reading: Reading, claimed: Expr, fixed: ExactSample) -> None:
         system = self._system = model.system
-        totals = {symbol: system.inline(initial).xreplace(fixed) for symbol, initial in model.totals.items()}
-        self._constants = totals | dict(fixed)
         self._given = Point(system.values)
-        self.claimed = self._claim_written_out(claimed, model, reading)
-        self.actual = self._written_out(reading.actual)
-        self._requirements = [
-            _Requirement(self._written_out(c.left), c.relation, self._written_out(c.right))
-            for c in reading.conditions
-            if c.left.expr is not None and c.right.expr is not None
-        ]
+        constants = {**fixed, **_held_by_equalities(reading.conditions, model)}
+        self.claimed = written_claim(claimed, model, reading).xreplace(constants)
+        self.actual = _written_out(reading.actual, model).xreplace(constants)
+        self._requirements = []
+        conditions = []
+        for condition in reading.conditions:
+            if condition.left.expr is None or condition.right.expr is None:
+                continue
+            left, right = _written_out(condition.left, model), _written_out(condition.right, model)
+            self._requirements.append(
+                _Requirement(left.xreplace(constants), condition.relation, right.xreplace(constants))
+            )
+            if (left - right).xreplace(fixed).free_symbols or condition.holds is False:
+                sides = Quantity(short=left), Quantity(short=right)
+                conditions.append(Condition(sides[0], condition.relation, sides[1], condition.holds))
+        self.conditions = tuple(conditions)  # under which the true formula is the answer, in the parameters
         # Where the formula of one of these is negative, there is nothing for the claim to be about.
         is_reproduction_number = isinstance(reading.actual, R0 | Component)
         self._is_non_negative = is_reproduction_number or reading.actual in reading.state.values()
         exprs = [self.claimed, self.actual]
         for requirement in self._requirements:
             exprs += [requirement.left, requirement.right]
-        self.bounds = {**implied_shares(exprs), **system.bounds}
+        self.bounds = {**implied_shares(exprs, self._given), **system.bounds}
         self._symbols = self._in_declared_order(set().union(*(expr.free_symbols for expr in exprs)))
-
-    def _claim_written_out(self, claimed: Expr, model: ModelAtValues, reading: Reading) -> Expr:
-        """Reproduction numbers and compartments stand for their own formulas."""
-        claimed = self._system.inline(claimed)
-        quantities = {**model.reproduction_numbers, **reading.state}
-        used = (claimed.free_symbols & quantities.keys()) - set(self._system.parameters)
-        formulas = {symbol: self._written_out(quantities[symbol]) for symbol in used}
-        return claimed.xreplace(self._constants | formulas)
-
-    def _written_out(self, quantity: Quantity) -> Expr:
-        if quantity.expr is None:
-            raise NotDerived(NoRightFormula.NO_CLOSED_FORM())
-        expr = written_out(quantity.short, quantity.where)
-        if size(expr) > _LONGEST:
-            raise NotDerived(NoRightFormula.TOO_LONG_TO_COMPARE())
-        return self._system.inline(expr).xreplace(self._constants)
+        self._domain: ClaimDomain | None = ClaimDomain(self.claimed, self._given, is_reproduction_number)
+        if self._domain.positive and next(self.points(), None) is None:
+            self._domain = None  # a formula that means nothing anywhere is wrong anywhere
 
     def _in_declared_order(self, symbols: set[Symbol]) -> list[Symbol]:
         declared = [p for p in self._system.parameters if p in symbols]
@@ -114,8 +109,10 @@ class FormulaPair:
         return next(self.disagreements(), None) is None
 
     def _values_at(self, sample: ExactSample) -> BothValues | None:
-        """None where the true formula claims nothing."""
+        """None where either formula claims nothing."""
         point = Point(sample)
+        if self._domain and not self._domain.includes(point):
+            return None
         try:
             actual = point.precise(self.actual)
             if self._is_non_negative and actual < 0:
@@ -142,6 +139,8 @@ class FormulaPair:
         first = next(self.points(), None)
         for_those_not_given = first.sample if first else {}
         typical = Point({**for_those_not_given, **self._given.values})
+        if first and self._domain and not self._domain.includes(typical):
+            typical = Point(first.sample)
         try:
             sides = SidesOfOne([self.claimed, self.actual], self.bounds, typical)
             return sides.same_threshold(self.claimed, self.actual)
@@ -174,3 +173,30 @@ class FormulaPair:
         if both is None or abs(both.actual - 1) >= 1e-9:
             return None  # it jumps over 1
         return both
+
+
+def written_claim(claimed: Expr, model: ModelAtValues, reading: Reading) -> Expr:
+    """In the parameters: reproduction numbers and compartments stand for their own formulas."""
+    claimed = model.system.inline(claimed)
+    quantities = {**model.named_in(claimed), **reading.state}
+    used = claimed.free_symbols & quantities.keys()
+    return claimed.xreplace({symbol: _written_out(quantities[symbol], model) for symbol in used})
+
+
+def _written_out(quantity: Quantity, model: ModelAtValues) -> Expr:
+    """In the parameters, with the conserved totals at their values."""
+    if quantity.expr is None:
+        raise NotDerived(NoRightFormula.NO_CLOSED_FORM())
+    expr = written_out(quantity.short, quantity.where)
+    if size(expr) > _LONGEST:
+        raise NotDerived(NoRightFormula.TOO_LONG_TO_COMPARE())
+    return model.system.inline(expr.xreplace(model.totals))
+
+
+def _held_by_equalities(conditions: Sequence[Condition], model: ModelAtValues) -> ExactSample:
+    """No sample meets an equality, such as q = 1. So the parameters in one keep their given values."""
+    at_least = {(c.left.short, c.right.short) for c in conditions if c.relation == ">="}
+    equalities = [c for c in conditions if c.relation == "<=" and (c.left.short, c.right.short) in at_least]
+    sides = [side for c in equalities for side in (c.left, c.right) if side.expr is not None]
+    held = set().union(*(_written_out(side, model).free_symbols for side in sides))
+    return {p: value for p, value in model.system.values.items() if p in held}

@@ -51,6 +51,10 @@ class PrintedNumber:
     def matches(self, actual: float) -> bool:
         return self.is_rounded_from(actual) or self.is_cut_off_from(actual)
 
+    def points_to(self, other: float) -> bool:
+        """Whether it matches one of several further values by more than chance, as one cut digit does not."""
+        return self.is_rounded_from(other) or (self.significant_digits > 1 and self.is_cut_off_from(other))
+
     @property
     def significant_digits(self) -> int:
         if self.unit == 0:

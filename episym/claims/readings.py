@@ -1,13 +1,14 @@
 """What the model itself says about the subject of a claim."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from episym.algebra.budget import time_limit
 from episym.algebra.point import NoValue, Point
+from episym.analysis.conservation import joined
 from episym.analysis.equilibria import points_at
 from episym.derivation import Derivation
 from episym.errors import did_you_mean
@@ -16,6 +17,7 @@ from episym.model.proportions import proportion_names
 from episym.results.base import Condition, Quantity
 from episym.results.equilibria import Branch, Equilibria, Equilibrium
 from episym.results.reproduction import R0, Component
+from episym.spec.claims import disease_free_stem, is_total_name
 from episym.spec.records import Claim
 from episym.spec.tree import Name, Node
 from episym.wording.claims import NotJudged
@@ -71,6 +73,43 @@ class ModelAtValues:
         numbers.update((Symbol(cycle.name), cycle) for cycle in r0.components)
         return numbers
 
+    @cached_property
+    def populations(self) -> list[tuple[Symbol, ...]]:
+        """The compartments that flows join, but for those that only count."""
+        counters = self.derivation.context.structure.counters
+        return joined([x for x in self.system.states if x not in counters], self.system.flows)
+
+    def named_in(self, formula: Expr) -> dict[Symbol, Quantity]:
+        """What the names stand for that a claim may use without declaring them."""
+        declared = {*map(Symbol, self.system.declared), *self.system.states, self.system.time}
+        return {name: self._named(name) for name in sorted(formula.free_symbols - declared, key=str)}
+
+    def _named(self, name: Symbol) -> Quantity:
+        """A reproduction number, a total such as N, or a disease-free value such as S_0."""
+        if name in self.reproduction_numbers:
+            return self.reproduction_numbers[name]
+        state = self.derivation.disease_free.state
+        if name in self.derivation.context.totals:
+            return replace(self.derivation.context.names.quantity(name), short=name)
+        stem = disease_free_stem(name.name)
+        counts = self.system.counts or self.system
+        if Symbol(stem) in {*counts.states, *counts.definitions, *self.system.states}:
+            return self._at(self.expression(Name(stem)), state)
+        if is_total_name(name.name):
+            return self._total(name, stem, state)
+        return self.reproduction_number(name.name)
+
+    def _total(self, name: Symbol, stem: str, state: State) -> Quantity:
+        """That of the only population with uninfected members, or of the one whose size `stem` gives."""
+        totals = [self._at(Add(*group), state) for group in self.populations]
+        totals = [total for total in totals if total.short != 0]
+        size = self.system.values.get(Symbol(stem))
+        if len(totals) > 1 and size is not None:
+            totals = [total for total in totals if total.value == float(size)]
+        if len(totals) != 1:
+            raise NotDerived(NotJudged.UNKNOWN_TOTAL(name=name))
+        return totals[0]
+
     def reproduction_number(self, name: str) -> R0 | Component:
         symbol = Symbol(name or "R0")
         if symbol in self.reproduction_numbers:
@@ -102,10 +141,8 @@ class ModelAtValues:
         return expr if expr.free_symbols else None
 
     def require_known_names(self, formula: Expr) -> None:
-        """A name that the spec does not declare can only be that of a cycle, which R0 must then have."""
-        for name in sorted(symbol.name for symbol in formula.free_symbols - {self.system.time}):
-            if name not in self.system.declared:
-                self.reproduction_number(name)
+        """Raises NotDerived for a name that the spec does not declare and the analysis does not give."""
+        self.named_in(formula)
 
     def compartment(self, claim: Claim) -> Symbol:
         name = Symbol(claim.name)
@@ -113,7 +150,7 @@ class ModelAtValues:
 
     def value_of(self, formula: Expr, reading: Reading) -> float:
         """That of a claimed formula, whose compartments are those of the reading."""
-        quantities = (*self.reproduction_numbers.items(), *reading.state.items())
+        quantities = (*self.named_in(formula).items(), *reading.state.items())
         values = {symbol: quantity.value for symbol, quantity in quantities if quantity.value is not None}
         try:
             return Point({**values, **self.system.definitions, **self.system.values})(formula)
@@ -140,7 +177,12 @@ class ModelAtValues:
         number = self.reproduction_number(claim.of)
         disease_free = self.derivation.disease_free
         cycles = cycles_of(number)
-        conditions = [*disease_free.conditions, *(c for cycle in cycles for c in cycle.conditions)]
+        # Of the conditions of R0 as a whole, those that only another cycle needs are left out.
+        r0 = self.derivation.r0
+        own = [c for cycle in cycles for c in cycle.conditions]
+        of_any_cycle = [c for cycle in r0.components for c in cycle.conditions]
+        shared = [c for c in (*r0.conditions, *disease_free.conditions) if c not in of_any_cycle]
+        conditions = list(dict.fromkeys([*shared, *own]))
         if claim.kind == "r0":
             return Reading(number, disease_free.state, tuple(conditions))
         if claim.name not in number.sensitivity:
@@ -188,11 +230,11 @@ class ModelAtValues:
         compartment = self.compartment(claim)
         if compartment in self.system.states:
             return state.get(compartment, Quantity())
-        return self._definition_at(claim.name, state)
+        return self._at(self.expression(Name(claim.name)), state)
 
-    def _definition_at(self, name: str, state: State) -> Quantity:
-        """Such as a total or a force of infection."""
-        expr = self.system.inline(self.expression(Name(name)))
+    def _at(self, expr: Expr, state: State) -> Quantity:
+        """An expression in the compartments, such as a total or a force of infection."""
+        expr = self.system.inline(expr)
         used = {x: state.get(x, Quantity()) for x in self.system.states if x in expr.free_symbols}
         value = Point({**self.system.values, **{x: q.value for x, q in used.items()}}).get(expr)
         reason = next((q.reason for q in used.values() if q.reason), None)

@@ -48,6 +48,10 @@ def _near(given: float | None, low: Expr, high: Expr | None, rng: random.Random)
 
 
 def _round(step: int, low: Expr, high: Expr | None, rng: random.Random) -> Expr:
+    if low < 0 and (high is None or high > 0):  # of either sign, however far the bound is
+        if step > 0 and rng.random() < 0.5:
+            return low * _early_choice(_ROUND_SHARES, step, rng)
+        low = S.Zero
     if high is None:
         return low + _early_choice(_ROUND_NUMBERS, step, rng)
     return low + _early_choice(_ROUND_SHARES, step, rng) * (high - low)
@@ -60,11 +64,11 @@ def _early_choice(choices: Sequence[Rational], step: int, rng: random.Random) ->
     return rng.choice(choices[: 2 + step // 6])
 
 
-def implied_shares(exprs: Sequence[Expr]) -> Bounds:
-    """Parameters written as 1 - p are at most 1, declared or not."""
+def implied_shares(exprs: Sequence[Expr], given: Point) -> Bounds:
+    """Parameters written as 1 - p are at most 1, declared or not, unless they are given as more."""
     bounds = {}
     for expr in exprs:
         for total in expr.atoms(Add):
             if S.One in total.args:
                 bounds.update({-term: (S.Zero, S.One) for term in total.args if (-term).is_Symbol})
-    return bounds
+    return {p: bound for p, bound in bounds.items() if (given.get(p) or 0) <= 1}

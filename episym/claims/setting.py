@@ -9,6 +9,7 @@ from episym.analysis.checking import samples
 from episym.claims.readings import ModelAtValues
 from episym.derivation import Derivation
 from episym.errors import EpisymError
+from episym.model.system import System
 from episym.spec.records import Claim
 from episym.wording.claims import NotJudged
 from episym.wording.reasons import NotDerived
@@ -23,15 +24,32 @@ class ClaimSetting:
 
     def __init__(self, given: ModelAtValues, as_written: ModelAtValues, names_set: Iterable[str]) -> None:
         self.given = given
-        # Formulas hold for all values, so they are derived once, unless the setting changes the model's form.
-        self.general = given
-        if as_written.system.parameters == given.system.parameters:
-            self.general = as_written
+        self._as_written = as_written
         values = given.system.values
         # A claimed formula need only hold with these parameters at these values.
         self.fixed = {p: values[p] for p in map(Symbol, names_set) if p in values}
         self._samples = samples(given.system)
         self._variations: list[ModelAtValues] = []
+
+    def general(self, claim: Claim) -> ModelAtValues:
+        """The model whose formulas a claim is compared with.
+
+        Those of the endemic states are costly and hold for all values, so settings share them. Those of
+        the disease-free state and of R0 are of the branch that the values pick.
+        """
+        is_endemic = claim.kind == "equilibrium" and claim.of != "disease_free"
+        if is_endemic and _have_one_form(self._as_written.system, self.given.system):
+            return self._as_written
+        return self.given
+
+    def covers(self, other: "ClaimSetting") -> bool:
+        """Whether a formula that is claimed in this setting is claimed at the other's values too."""
+        own, others = self.given.system, other.given.system
+        if own.definitions != others.definitions:
+            return False
+        if own.initial != self._as_written.system.initial and own.initial != others.initial:
+            return False
+        return all(others.values.get(p) == value for p, value in self.fixed.items())
 
     def variations(self) -> Iterator[ModelAtValues]:
         """The model at seeded values of the parameters that are not fixed. Each is derived once."""
@@ -54,6 +72,11 @@ class ClaimSetting:
         return ModelAtValues(self.given.derivation.with_values(values))
 
 
+def _have_one_form(a: System, b: System) -> bool:
+    """Whether they differ only in the values of parameters."""
+    return (a.definitions, a.initial, a.frozen_at) == (b.definitions, b.initial, b.frozen_at)
+
+
 class ClaimSettings:
     """The settings of one spec's claims, each made when it is first needed."""
 
@@ -68,14 +91,25 @@ class ClaimSettings:
             names_set = list(claim.values)
             if claim.scenario:
                 names_set += self._as_written.system.spec.scenarios[claim.scenario].values
-            self._made[key] = ClaimSetting(self._model_for(claim), self._as_written, names_set)
+            self._made[key] = ClaimSetting(self._model_for(claim, names_set), self._as_written, names_set)
         return self._made[key]
 
-    def _model_for(self, claim: Claim) -> ModelAtValues:
+    def _model_for(self, claim: Claim, names_set: Iterable[str]) -> ModelAtValues:
         if not claim.scenario and not claim.values:
             return self._as_written
         values: dict[str, Any] = dict(claim.values)  # already parsed, which `with_values` also takes
         try:
-            return ModelAtValues(self._as_written.derivation.with_values(values, scenario=claim.scenario))
+            derivation = self._as_written.derivation.with_values(values, scenario=claim.scenario)
+            if _loses_its_time(derivation.analysed, names_set):
+                derivation = derivation.at_time(0)
+            return ModelAtValues(derivation)
         except EpisymError as error:
             raise NotDerived(NotJudged.UNUSABLE_VALUES(problem=error.diagnostics[0].message)) from None
+
+
+def _loses_its_time(system: System, names_set: Iterable[str]) -> bool:
+    """Whether the rates depend on time only through values that are set, such as an amplitude of 0."""
+    if system.autonomous:
+        return False
+    fixed = {p: system.values[p] for p in map(Symbol, names_set) if p in system.values}
+    return not any(system.inline(flow.rate).xreplace(fixed).has(system.time) for flow in system.flows)

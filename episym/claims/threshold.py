@@ -12,11 +12,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import lcm
 
-from sympy import Add, Expr, Max, Mul, Pow, Rational, S
+from sympy import Add, Expr, Max, Mul, Rational, S
 
 from episym.algebra.field import Field, is_zero
 from episym.algebra.point import Point
 from episym.algebra.signs import Bounds, sign
+from episym.claims.domain import divisors
 from episym.notation.text import to_text
 from episym.results.base import Condition, Quantity
 from episym.results.claims import Kinship, SameThreshold
@@ -86,8 +87,7 @@ class SidesOfOne:
     def __init__(self, exprs: Iterable[Expr], bounds: Bounds, typical: Point) -> None:
         self._bounds = bounds
         self._typical = typical
-        powers = (power for expr in exprs for power in expr.atoms(Pow))
-        self._divisors = [power.base for power in powers if power.base.is_Add and power.exp.is_negative]
+        self._divisors = [divisor for expr in exprs for divisor in divisors(expr)]
         self._taken_as_positive: set[Expr] = set()
 
     def same_threshold(self, claimed: Expr, actual: Expr) -> SameThreshold | None:

@@ -77,11 +77,16 @@ def _summary(verdicts: Sequence[Verdict]) -> Sentence:
     return Sentence(counted(verdicts), Styled(Style.ASIDE, hint), shown=View.SUMMARY, style=style)
 
 
+def _simply_holds(verdict: Verdict) -> bool:
+    """With no convention and no condition to be told."""
+    return verdict.status == "holds" and verdict.holds_under is None and not verdict.conditions
+
+
 def _how_formulas_were_compared(verdicts: Sequence[Verdict]) -> Iterator[Sentence]:
     """Of those that hold, since only some of them are proved to."""
     alike: dict[tuple[Compared | None, int], list[int]] = {}
     for number, verdict in enumerate(verdicts, 1):
-        if verdict.status == "holds" and verdict.claimed is not None:
+        if _simply_holds(verdict) and verdict.claimed is not None:
             alike.setdefault((verdict.compared, verdict.points), []).append(number)
     for numbers in alike.values():
         claims = Text(by_number(numbers, "claim", "each of claims"), TIE, Listed(numbers, most=40))
@@ -98,7 +103,7 @@ def _outcome_of_agreement(verdict: Verdict) -> Inline:
 def _remarks_on_numbers(verdicts: Sequence[Verdict]) -> Iterator[Sentence]:
     """For claims at the given values that do not hold, where the table does not say it all."""
     for number, verdict in enumerate(verdicts, 1):
-        if verdict.status != "holds" and verdict.claimed is None and not verdict.has_only_a_value:
+        if not _simply_holds(verdict) and verdict.claimed is None and not verdict.has_only_a_value:
             yield Sentence(_heading(verdict, number), because(verdict.explanation))
 
 
@@ -108,7 +113,7 @@ def _heading(verdict: Verdict, number: int) -> Text:
 
 def _formulas_that_do_not_hold(verdicts: Sequence[Verdict]) -> Iterator[Block]:
     for number, verdict in enumerate(verdicts, 1):
-        if verdict.status != "holds" and verdict.claimed is not None:
+        if not _simply_holds(verdict) and verdict.claimed is not None:
             paragraph = Paragraph(_account(verdict), title=_heading(verdict, number))
             yield Topic([paragraph], subject=f"claim {number}")
 
@@ -116,10 +121,10 @@ def _formulas_that_do_not_hold(verdicts: Sequence[Verdict]) -> Iterator[Block]:
 def _account(verdict: Verdict) -> Iterator[Sentence]:
     """What the claim says, and what was found."""
     yield Sentence("It says that ", _statement(verdict), shown=_IN_FULL)
-    if verdict.claimed is not None and verdict.status == "holds":
+    if verdict.claimed is not None and _simply_holds(verdict):
         yield Sentence("That was compared with our formula", _outcome_of_agreement(verdict), shown=_IN_FULL)
         return
-    if verdict.claimed is not None and verdict.actual.short is not None:
+    if verdict.claimed is not None and verdict.actual.short is not None and verdict.status != "holds":
         yield Sentence("The derivation gives ", formula(verdict.actual), shown=_IN_FULL)
         if verdict.actual.expr is not None:
             verdict = replace(verdict, right_formula=None)  # it has just been given
@@ -142,7 +147,7 @@ def _table(verdicts: Sequence[Verdict], system: System) -> Table:
         claim = verdict.claim
         subject = Text(verdict.subject, _setting(claim, system))
         rows.append([number, subject, claim.source, _claimed(verdict), _found(verdict), _status(verdict)])
-    head = [None, "Subject", "Source", "Claimed", "DiseaseFreeWork", "Verdict"]
+    head = [None, "Subject", "Source", "Claimed", "Found", "Verdict"]
     return Table(TABLE, [Sentence("Claims and their verdicts")], head, rows, "rllrrl")
 
 

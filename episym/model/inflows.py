@@ -18,13 +18,13 @@ from episym.notation.order import is_negative
 
 class Inflow(Enum):
     CONTACT = "contact"  # somebody uninfected is infected
-    BIRTH = "birth"  # the infected have infected offspring
+    BIRTH = "births"  # the infected have infected offspring
     SHEDDING = "shedding"  # the infected release free pathogen
     GROWTH = "growth"  # free pathogen multiplies
 
 
 def inflow_kinds(system: System, rates: Rates) -> dict[int, Inflow]:
-    """By the flow's place in `system.flows`. Moves among the infected have none, and nor have imported cases."""
+    """By the flow's place in `system.flows`. Moves among the infected and imported cases have none."""
     infected = set(system.infected)
     entering = {i: flow for i, flow in enumerate(system.flows) if flow.target in infected}
     contacts = _Contacts(list(entering.values()), infected, rates)

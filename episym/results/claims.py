@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
@@ -10,6 +10,7 @@ from functools import cached_property
 from sympy import Expr, Rational, Symbol
 
 from episym.results.base import Condition, Displayed, Quantity, Result
+from episym.results.conventions import Convention
 from episym.spec.records import Claim
 from episym.wording.claims import (
     STABILITY,
@@ -23,6 +24,8 @@ from episym.wording.claims import (
 from episym.wording.inline import Inline, Listed, Math, Number, Reproduction, Term
 from episym.wording.messages import Message
 from episym.wording.reasons import Reason
+
+_LONGEST_CONDITIONS = 60  # symbols, in all those that an explanation spells out
 
 
 class Compared(Enum):
@@ -121,7 +124,10 @@ class Kinship(Enum):
     POWER = auto()  # it is a positive power of the true number
     SAME_SIDE = auto()  # the two differ from 1 by a factor that is proved positive
     PARTS_PAIR_OFF = auto()  # both are maxima, whose parts are akin in one of these two ways
-    VALUE_OF_FORMULA = auto()  # it is the value of a claimed formula that has the same threshold
+    VALUE_OF_FORMULA = (
+        auto()
+    )  # it is the value, or an index, of a claimed formula that has the same threshold
+    OTHER_SPLIT = auto()  # it is the true number under another split
 
 
 _NAMED_POWERS = {
@@ -138,7 +144,9 @@ class SameThreshold:
     power: Rational | None = None  # for POWER
     provisos: tuple[Condition, ...] = ()  # the signs of divisors that the argument takes for granted
 
-    def remark_on_number(self, number: Reproduction) -> Message:
+    def remark_on_number(self, number: Reproduction, is_index: bool) -> Message:
+        if is_index:
+            return Remark.NUMBER_IS_INDEX_OF_FORMULA()
         if self.kinship is Kinship.POWER:
             return Remark.NUMBER_IS_POWER(power=self._power_of(number))
         return Remark.NUMBER_IS_VALUE_OF_FORMULA()
@@ -180,6 +188,8 @@ class Verdict(Result):
     right_formula: Quantity | None = None  # `actual` in its shortest form, where the claim is not that
     disagreement: Disagreement | None = None
     same_threshold: SameThreshold | None = None
+    holds_under: Convention | None = None  # where it holds only under other choices than the spec's
+    conditions: tuple[Condition, ...] = ()  # where the formula that it equals is the answer
 
     @property
     def counterexample(self) -> Mapping[str, float]:
@@ -224,23 +234,46 @@ class Verdict(Result):
     @property
     def has_only_a_value(self) -> bool:
         """Whether the true value is all that there is to tell."""
-        if self.true_value is None or self.same_threshold or self.candidates > 1 or self.search_incomplete:
+        if self.true_value is None or self.same_threshold or self.holds_under:
+            return False
+        if self.candidates > 1 or self.search_incomplete:
             return False
         return self.true_value.closeness in (Closeness.ROUNDED, Closeness.DIFFERENT)
 
     def _remarks(self) -> Iterator[Message]:
         if self.reason is not None:
             yield self.reason
+        if self.holds_under is not None and self.status == "same_threshold":
+            yield from self._remarks_on_other_split(self.holds_under)
+            return
+        if self.holds_under is not None:
+            yield Remark.HOLDS_UNDER(convention=self.holds_under.description())
         if self.claimed is None:
             yield from self._remarks_at_given_values()
         else:
             yield from self._remarks_on_formula()
+        if self.holds_under is not None and self.holds_under.write:
+            yield Remark.TO_GET_IT(edits=self.holds_under.write)
+
+    def _remarks_on_other_split(self, convention: Convention) -> Iterator[Message]:
+        if self.claimed is None:
+            found = Remark.VALUE(value=Number(convention.actual.value))
+        else:
+            found = _AGREEMENTS[self.compared](points=self.points)
+        yield Remark.HOLDS_UNDER_AS_FOUND(convention=convention.description(), found=found)
+        phrase = (
+            Remark.THAT_HAS_SAME_THRESHOLD_WHEREVER if self.conditions else Remark.THAT_HAS_SAME_THRESHOLD
+        )
+        yield phrase(number=self.number, conditions=_briefly(self.conditions))
+        yield Remark.TO_GET_IT(edits=convention.write)
+        if self.true_value:
+            yield Remark.OWN_VALUE(value=Number(self.true_value.value, self.true_value.digits))
 
     def _remarks_at_given_values(self) -> Iterator[Message]:
         if self.compared is Compared.WITH_ALL_EQUILIBRIA:
             yield NotJudged.NO_SUCH_EQUILIBRIUM()
         if self.same_threshold:
-            yield self.same_threshold.remark_on_number(self.number)
+            yield self.same_threshold.remark_on_number(self.number, self.claim.kind == "index")
         if self.true_value:
             yield self.true_value.remark()
         if self.true_stability:
@@ -253,6 +286,8 @@ class Verdict(Result):
     def _remarks_on_formula(self) -> Iterator[Message]:
         if self.status == "holds":
             yield _AGREEMENTS[self.compared](points=self.points)
+        if self.conditions:
+            yield Remark.ONLY_WHEREVER(conditions=_briefly(self.conditions))
         if self.same_threshold:
             yield self.same_threshold.remark_on_formula(self.number)
         if self.right_formula:
@@ -270,6 +305,12 @@ _AGREEMENTS: Mapping[Compared | None, Remark] = {
     Compared.WITH_CLOSED_FORM: Remark.AGREES_WITH_CLOSED_FORM,
     Compared.WITH_COMPUTED_VALUES: Remark.AGREES_WITH_COMPUTED,
 }
+
+
+def _briefly(conditions: Sequence[Condition]) -> Inline:
+    if sum(c.left.full_size + c.right.full_size for c in conditions) > _LONGEST_CONDITIONS:
+        return Remark.ITS_CONDITIONS()
+    return conditions
 
 
 def _stating(formula: Quantity) -> Message:

@@ -10,7 +10,7 @@ The text of a number is respelled so that `Decimal` reads it, with the digits th
 """
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -23,6 +23,7 @@ from episym.spec.printer import print_expression
 from episym.spec.reading import Fields, Given, Reader, flag, items, key_word, missing, required, scalar
 from episym.spec.records import Claim
 from episym.spec.scenarios import read_values, unknown_scenario
+from episym.spec.scope import Scope
 from episym.spec.source import Items, Scalar, Value
 from episym.spec.tokens import Token
 
@@ -42,6 +43,7 @@ def read_claims(
     kinds = reader.scope.kinds | {
         name: "reproduction number" for name in known if name not in reader.scope.kinds
     }
+    kinds |= {name: "definition" for name in _names(value) if _is_implied(name, reader.scope, kinds)}
     wider = Reader(replace(reader.scope, kinds=kinds), reader.problems)
     found: list[Claim] = []
     for fields, item in reader.records(value, keys.CLAIM, "a claim"):
@@ -54,6 +56,26 @@ def read_claims(
             source = reader.text(fields.get("source"))
             found += [Claim(source=source, **shared, **own) for own in _read(wider, fields, item, known)]
     return found
+
+
+def disease_free_stem(name: str) -> str:
+    """S for S_0 or S0, and S_h for S_h0. Empty for a name that does not end so."""
+    found = re.fullmatch(r"(.+?)_?0", name)
+    return found[1] if found else ""
+
+
+def is_total_name(name: str) -> bool:
+    """Whether it is of the kind that formulas give a population's total: N, N_0, N_h or N_h_0."""
+    return re.fullmatch(r"N(0|_\w+)?", name) is not None
+
+
+def _is_implied(name: str, scope: Scope, kinds: Mapping[str, str]) -> bool:
+    """Whether an undeclared name is a total, or the disease-free value of something that is declared."""
+    if name in kinds or scope.find(name) or name == "R_0":
+        return False
+    stem = disease_free_stem(name)
+    is_flat = stem not in scope.families
+    return is_total_name(name) or (is_flat and kinds.get(stem) in ("compartment", "definition", "proportion"))
 
 
 def _names(value: Value) -> Iterator[str]:

@@ -45,7 +45,7 @@ def _beside_its_mark(verdict: Verdict, console: Console) -> Iterator[Text]:
 def _account(verdict: Verdict) -> Text:
     claim = verdict.claim
     text = Text.assemble(_statement(verdict), (_setting(claim), "cyan"))
-    if verdict.status != "holds":
+    if verdict.status != "holds" or verdict.holds_under:
         if claim.location:
             text.append(f"  line {claim.location.line}", "dim")
         text.append(f"\n{verdict.explanation}", _COLOURS[verdict.status])

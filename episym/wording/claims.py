@@ -117,6 +117,19 @@ class Remark(Phrase):
         "at {values} the claim gives {claimed} and the model {actual}, on the other side of the threshold"
     )
 
+    ONLY_WHEREVER = "that is the answer wherever {conditions}"
+    ITS_CONDITIONS = "the conditions of its derivation hold"
+
+    HOLDS_UNDER = "it holds {convention}"
+    HOLDS_UNDER_AS_FOUND = "it holds {convention} ({found})"
+    THAT_HAS_SAME_THRESHOLD = "that split gives another {number}, with the same threshold"
+    THAT_HAS_SAME_THRESHOLD_WHEREVER = (
+        "that split gives another {number}, with the same threshold wherever {conditions}"
+    )
+    TO_GET_IT = "to get it, {edits}"
+    OWN_VALUE = "as the spec stands, the value is {value}"
+
+    NUMBER_IS_INDEX_OF_FORMULA = "it is the index of the claimed formula, which has the same threshold"
     NUMBER_IS_POWER = "it is {power}, which has the same threshold"
     NUMBER_IS_VALUE_OF_FORMULA = "it is the value of the claimed formula, which has the same threshold"
     FORMULA_HAS_SAME_THRESHOLD = "not {number}, but it has the same threshold: {argument}"
@@ -141,6 +154,14 @@ class NotJudged(Why):
     UNUSABLE_VALUES = Code.NOT_APPLICABLE, "its values cannot be used: {problem}"
     UNKNOWN_CYCLE = Code.NOT_APPLICABLE, "no transmission cycle is named {name}"
     MISSPELT_CYCLE = Code.NOT_APPLICABLE, "no transmission cycle is named {name}: {question}"
+    UNKNOWN_TOTAL = (
+        Code.NOT_APPLICABLE,
+        "{name} is not declared, and there is no one total for it to stand for",
+    )
+    OUTSIDE_ITS_DOMAIN = (
+        Code.NOT_APPLICABLE,
+        "the claimed formula divides by {divisor}, which is not positive",
+    )
     NOT_A_PARAMETER = Code.NOT_APPLICABLE, "{name} is not a parameter"
     A_DEFINITION = Code.NOT_APPLICABLE, "{name} is not a parameter: it is computed from others"
     NO_DISEASE_FREE_STATE = Code.NOT_FOUND, "there is no disease-free state"

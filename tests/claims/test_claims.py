@@ -285,10 +285,21 @@ def test_a_counterexample_is_round_and_real():
     assert claimed > 1 > claimed * at["sigma"] / (at["sigma"] + at["mu"])
 
 
-def test_the_value_of_another_split_has_its_threshold():
-    found = verdicts(WATER, "r0: (a + b*xi/(delta - r))/gamma", "r0: 1.75", "r0: 1.95")
-    assert [verdict.status for verdict in found] == ["same_threshold", "same_threshold", "fails"]
-    assert found[1].same_threshold.kinship is Kinship.VALUE_OF_FORMULA
+def test_the_value_and_the_indices_of_a_claimed_formula_share_its_verdict():
+    # No split gives this formula. Its value is 0.11/0.0331, and its index for beta 0.1/0.11.
+    formula = "r0: (beta*sigma + mu)/(k + mu)"
+    found = verdicts(SEIR, formula, "r0: 3.323", "index: beta, value: 0.909", "r0: 3.5")
+    assert [verdict.status for verdict in found] == ["same_threshold"] * 3 + ["fails"]
+    assert {verdict.same_threshold.kinship for verdict in found[1:3]} == {Kinship.VALUE_OF_FORMULA}
+
+
+def test_a_formula_for_one_scenario_excuses_no_number_of_another():
+    # It has the threshold only where gamma = 0. Its values are 0.11/0.0121 there, and 0.06/0.0121 below.
+    formula = "r0: (beta*sigma + mu)/((sigma + mu)*mu + mu), scenario: immortal"
+    found = verdicts(
+        SEIR, formula, "r0: 9.091, scenario: immortal", "r0: 9.091", "r0: 4.959, set: {beta: 0.25}"
+    )
+    assert [verdict.status for verdict in found] == ["same_threshold", "same_threshold", "fails", "fails"]
 
 
 def test_claims_are_about_the_spec_as_written():
