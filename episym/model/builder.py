@@ -58,7 +58,7 @@ def build(spec: Spec) -> System:
         choices = [was_new.get((flow.target, flow.rate)) for flow in flows]
     elif spec.infected is None:
         system = _with_inferred_infected(system, rates, choices)
-    system = _with_split(system, rates, choices, convert)
+    system = split.with_split(system, rates, choices, convert)
 
     diagnostics += _notes(system, rates)
     diagnostics += checks.misplaced_infections(system, [f for f, choice in zip(flows, choices) if choice])
@@ -133,15 +133,6 @@ def _with_inferred_infected(system: System, rates: Rates, choices: Choices) -> S
         if choice and flow.target is not None:
             infected.add(flow.target)
     return replace(system, infected=tuple(rates.sorted(infected)), infected_inferred=True)
-
-
-def _with_split(system: System, rates: Rates, choices: Choices, convert: Converter) -> System:
-    infected = set(system.infected)
-    flows = tuple(split.classified(flow, infected, choice) for flow, choice in zip(system.flows, choices))
-    system = replace(system, flows=flows)
-    if system.spec.new_infections:
-        system = replace(system, flows=split.with_overrides(system, rates, convert))
-    return system
 
 
 def _notes(system: System, rates: Rates) -> Iterator[Diagnostic]:

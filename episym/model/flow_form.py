@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from sympy import Mul, Symbol
 
+from episym.model.split import stated_choices
 from episym.model.system import System
 from episym.notation.text import to_text
 from episym.spec import parse_expression
@@ -20,7 +21,7 @@ def _name(end: Symbol | None) -> str | None:
 def spec_flows(system: System) -> Iterator[Flow]:
     """The flows as a spec gives them: per head where the source is the only compartment in the rate."""
     rank = {x: i for i, x in enumerate(system.states)}
-    for flow in system.flows:
+    for flow, choice in zip(system.flows, stated_choices(system)):
         per_head = Mul(*(factor for factor in Mul.make_args(flow.rate) if factor != flow.source))
         per_capita = flow.source in flow.factors and rank.keys().isdisjoint(per_head.free_symbols)
         rate = per_head if per_capita else flow.rate
@@ -29,7 +30,7 @@ def spec_flows(system: System) -> Iterator[Flow]:
             target=_name(flow.target),
             rate=parse_expression(to_text(rate, rank), system.declared),
             per_capita=per_capita,
-            new_infection=flow.new_infection if flow.overridden else None,
+            new_infection=choice,
             description=flow.description,
         )
 
