@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from sympy import Add, Expr, Mul, S
 
 from episym.algebra.budget import size
-from episym.algebra.shapes import gathered, over, shortest
+from episym.algebra.shapes import gathered, over, shared_factor, shortest
 
 _LEAST_SAVING = 2  # symbols, for some terms of a sum to be grouped apart from the others
 _WORTH_REFACTORING = 0.8  # of its size, for a sum to give up the shape that it came in
@@ -17,6 +17,10 @@ def collected(expr: Expr, is_positive: Callable[[Expr], bool] = lambda factor: F
     """An identity. Only a factor that `is_positive` leaves a square root."""
     if expr.is_Atom or not (expr.is_Add or expr.is_Mul or expr.is_Pow):
         return expr
+    if expr.is_Pow and expr.exp == S.Half and expr.base.is_Add:
+        terms = [collected(term, is_positive) for term in expr.base.args]
+        if any(map(_is_square, terms)):
+            return _discriminant(terms) ** S.Half
     parts = [collected(argument, is_positive) for argument in expr.args]
     if expr.is_Mul:
         return _with_numbers_out(Mul(*parts))
@@ -57,6 +61,8 @@ def _grouped(terms: Sequence[Expr]) -> Expr:
         return total
     having: dict[tuple[Expr, bool], list[Expr]] = defaultdict(list)
     for term in total.args:
+        if any(factor.as_base_exp()[1] == S.Half for factor in Mul.make_args(term)):
+            continue  # a root stays apart, as in (a + b + sqrt(...))/2
         for factor in Mul.make_args(term):
             base, exponent = factor.as_base_exp()
             if not base.is_Number:
@@ -72,14 +78,32 @@ def _grouped(terms: Sequence[Expr]) -> Expr:
     return _grouped([_with_numbers_out(_grouped(best)), *(term for term in total.args if term not in best)])
 
 
+def _is_square(term: Expr) -> bool:
+    powers = term.as_coeff_Mul()[1].as_powers_dict()
+    return all(S(exponent).is_even for exponent in powers.values())
+
+
+def _discriminant(terms: Sequence[Expr]) -> Expr:
+    """A sum such as a^2 + 4*b*c, whose squares stay whole: only a square is taken out of them."""
+    squares = [term for term in terms if _is_square(term)]
+    others = _with_numbers_out(_grouped([term for term in terms if not _is_square(term)]))
+    whole = [*squares, *Add.make_args(others)]
+    shared = _square_part(shared_factor(whole)) ** 2
+    return shared * Add(*(term / shared for term in whole))
+
+
+def _square_part(product: Expr, is_wanted: Callable[[Expr], bool] = lambda factor: True) -> Expr:
+    """The most whose square divides it: a*b of a^2*b^3*c."""
+    powers = product.as_coeff_Mul()[1].as_powers_dict().items()
+    return Mul(*(base ** int(n / S(2)) for base, n in powers if S(n).is_Integer and is_wanted(base)))
+
+
 def _without_squares(term: Expr, is_positive: Callable[[Expr], bool]) -> Expr:
     """a*sqrt(b^2*c) as a*b*sqrt(c), so that other terms can share b."""
     factors = []
     for factor in Mul.make_args(term):
         if factor.is_Pow and factor.exp == S.Half:
-            powers = factor.base.as_powers_dict().items()
-            halved = [base ** int(n / S(2)) for base, n in powers if S(n).is_Integer and is_positive(base)]
-            outside = Mul(*halved)
+            outside = _square_part(factor.base, is_positive)
             factors += [outside, (factor.base / outside**2) ** S.Half]
         else:
             factors.append(factor)

@@ -24,18 +24,23 @@ def sides(difference: Expr) -> tuple[Expr, Expr]:
     return difference + taken_off, taken_off
 
 
-def gathered(terms: Iterable[Expr]) -> Expr:
-    """A sum with the factors that all its terms share taken out."""
-    total = Add(*terms)
-    if not total.is_Add:
-        return total
-    powers_of_terms = [term.as_coeff_Mul()[1].as_powers_dict() for term in total.args]
+def shared_factor(terms: Iterable[Expr]) -> Expr:
+    """The product of the factors, other than numbers, that all the terms have."""
+    powers_of_terms = [term.as_coeff_Mul()[1].as_powers_dict() for term in terms]
     shared = []
     for base in powers_of_terms[0]:
         exponents = [S(powers.get(base, 0)) for powers in powers_of_terms]
         if all(exponent.is_Rational and exponent * exponents[0] > 0 for exponent in exponents):
             shared.append(base ** min(exponents, key=abs))
-    common = Mul(*shared)
+    return Mul(*shared)
+
+
+def gathered(terms: Iterable[Expr]) -> Expr:
+    """A sum with the factors that all its terms share taken out."""
+    total = Add(*terms)
+    if not total.is_Add:
+        return total
+    common = shared_factor(total.args)
     if common == 1:
         return total
     return common * Add(*(term / common for term in total.args))

@@ -21,6 +21,7 @@ from episym.wording.plain import spelled
 
 _MOST_CONDITIONS = 12
 _FAR = 1.25  # the ratio beyond which the number at the start is worth giving
+_SLIGHT = 0.01  # a difference that never is
 
 
 def listed_conditions(conditions: Sequence[Condition], most: int = _MOST_CONDITIONS) -> Inline:
@@ -55,18 +56,20 @@ def unrooted(component: Component) -> Iterator[Sentence]:
 
 
 def _how_counted(number: InfectionToInfection) -> Inline:
-    if not number.moved_into_V:
-        return "Counted from infection to infection, once round the cycle"
-    flows = by_number(number.moved_into_V, "the flow ", "the flows ")
-    transitions = by_number(number.moved_into_V, " as a transition", " as transitions")
-    round_the_cycle = " and once round the cycle" if number.power > 1 else None
-    moved = Text(flows, flow_names(number.moved_into_V), transitions)
-    return Text("Counted from infection to infection", round_the_cycle, ", with ", moved)
+    parts: list[Inline] = ["Counted from infection to infection"]
+    if number.adds_routes:
+        parts.append(", directly or through a case of another kind")
+    elif number.power > 1:
+        parts.append(", once round the cycle")
+    if moved := number.moved_into_V:
+        parts += [", with ", by_number(moved, "the flow ", "the flows "), flow_names(moved)]
+        parts.append(by_number(moved, " as a transition", " as transitions"))
+    return Text(*parts)
 
 
 def _name(component: Component, number: InfectionToInfection) -> Term:
     name = Reproduction(component.name)
-    if not number.moved_into_V:
+    if not number.moved_into_V and not number.adds_routes:
         return Superscript(name, number.power)
     return Superscript(name, Notation("inf", tex=r"\mathrm{inf}"))
 
@@ -83,7 +86,8 @@ def at_start(r0: R0, shown: View = View.ALL) -> Iterator[Sentence]:
     if r0.value is None or r0.at_start is None or r0.at_start.value is None:
         return
     value = r0.at_start.value
-    if not start_contradicts(r0) and max(value, r0.value) <= _FAR * min(value, r0.value):
+    smaller, larger = sorted((value, r0.value))
+    if not start_contradicts(r0) and larger <= _FAR * smaller + _SLIGHT:
         return
     parts: list[Inline] = ["The initial values are not the disease-free state, and at them the effective "]
     parts += ["reproduction number is ", Number(value, 5)]

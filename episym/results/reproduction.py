@@ -45,7 +45,7 @@ class ReproductionNumber(Quantity):
 
     @cached_property
     def expr(self) -> Expr | None:
-        return super().expr if self.collected is None else self.collected
+        return super().expr if self.collected is None or self.short is None else self.collected
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +57,7 @@ class InfectionToInfection(ReproductionNumber):
 
     moved_into_V: tuple[Flow, ...] = ()  # shedding and infected births
     power: int = 1  # the infections in one round of the cycle: 2 with hosts and vectors
+    adds_routes: bool = False  # in place of that radius: the direct cases, plus those through a vector
     conditions: tuple[Condition, ...] = ()  # all that it needs beyond those of R0
 
 

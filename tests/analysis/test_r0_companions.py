@@ -1,7 +1,7 @@
 """The numbers that stand beside R0, and the shape of its formula. Values are derived by hand."""
 
 import pytest
-from sympy import Symbol, preorder_traversal, simplify, sympify
+from sympy import Pow, S, Symbol, preorder_traversal, simplify, sympify
 
 from episym.wording.reproduction import SplitNote
 
@@ -68,6 +68,13 @@ def test_hosts_and_vectors_give_the_square(sketch):
     assert r0.split.phrase is SplitNote.USUAL
 
 
+def test_direct_cases_add_to_those_through_a_vector(sketch):
+    flows = f"{VECTOR}; S>I: d*S*I/(S + I)"
+    r0 = sketch("S=99 I=1 X=500 Y=0", "I Y", "a=0.3 b=0.5 c=0.4 r=0.1 m=0.2 d=0.05", flows).r0
+    assert r0.value == pytest.approx((0.5 + (0.25 + 18) ** 0.5) / 2)
+    assert r0.infection_to_infection.value == pytest.approx(0.5 + 4.5)
+
+
 def test_two_groups_that_infect_each_other_have_no_other_number(bundled):
     assert bundled("two_patches").r0.infection_to_infection is None
 
@@ -97,3 +104,9 @@ def test_a_shared_denominator_leaves_the_root(bundled):
     r0 = bundled("two_patches").r0
     gamma, mu, there, back = map(Symbol, ("gamma", "mu", "m_city", "m_village"))
     assert list(preorder_traversal(r0.expr)).count(gamma + mu + there + back) == 1
+
+
+def test_the_square_in_a_discriminant_stays_whole(sketch):
+    r0 = sketch("S=99 I=1 B=0", "I B", f"{CHOLERA_VALUES} r=0", CHOLERA.replace(">B: r*B; ", "")).r0
+    (root,) = [power for power in r0.expr.atoms(Pow) if power.exp == S.Half]
+    assert formula("b**2/(g + m)**2") in root.base.args

@@ -179,3 +179,8 @@ def test_a_group_with_nobody_in_it_does_not_count(share, last_row):
     assert model.r0.value == pytest.approx((5 + 5**0.5) / 4)  # half the larger eigenvalue of [[3, 1], [1, 2]]
     assert model.r0.short is not None
     assert model.r0.conditions
+
+
+def test_a_rate_too_small_for_the_numeric_check_keeps_its_formula(sketch):
+    r0 = sketch("S=99 I=1", "I", "b=1e-299 g=0.2", "S>I: b*S*I/(S + I); I>S@ g").r0
+    assert r0.expr == symbols("b") / symbols("g")

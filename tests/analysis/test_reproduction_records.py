@@ -62,7 +62,7 @@ def test_a_search_that_finds_nothing_proves_nothing(sketch):
 def test_r0_crosses_only_where_the_other_cycle_is_below_one(sketch):
     thresholds = sketch("S=8 I=1 J=1", "I J", "a=0.1 b=0.6 g=0.2 u=0.1 h=0.2", STRAINS).thresholds
     assert thresholds["b"].outcome == Crosses(0.2, "below")
-    assert thresholds["a"].outcome == CrossingUnknown()
+    assert thresholds["a"].outcome == NeverCrosses()
     assert thresholds["a"].reason.phrase is NoThreshold.OTHER_CYCLES_ABOVE
     assert [own.value for own in thresholds["a"].cycles] == pytest.approx([0.3])
     # a/(g + u) is below 1/2 for every u.

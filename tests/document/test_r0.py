@@ -132,3 +132,40 @@ def test_records_display_in_a_notebook(sir):
         shown = display_latex(record).replace("&", "")
         assert r"\mathcal{R}_{0} = \frac{\beta}{k_{1}} = 2" in shown
         assert r"k_{1} = \gamma + \mu" in shown
+
+
+POWER = """
+compartments: {S: 990, I: 10}
+infected: [I]
+parameters: {Lambda: 10, mu: 0.01, beta: 0.0005, gamma: 0.1, q: 1, Smax: 2000}
+flows:
+  - {to: S, rate: Lambda}
+  - {from: S, to: I, rate: 'beta*min(S, Smax)*I^q'}
+  - {from: I, per_capita: gamma}
+  - {from: [S, I], per_capita: mu}
+"""
+
+
+def test_conditions_follow_the_formula_in_every_view(latex, terminal):
+    model = episym.loads(POWER)
+    for text in (
+        terminal(model, "r0"),
+        model.r0._repr_markdown_(),
+        latex(model, "r0"),
+        latex(model, "findings"),
+    ):
+        assert "q = 1" in text
+        assert "max" in text
+        assert "all admissible" not in text
+
+
+def test_the_number_without_the_root_reaches_the_summary(terminal, bundled):
+    assert "= 4.5" in terminal(bundled("ross_macdonald"), "r0")
+
+
+def test_the_number_at_the_start_is_shown_only_where_it_differs(latex, terminal, bundled):
+    model = episym.loads(POWER.replace("S: 990", "S: 110"))
+    for text in (terminal(model, "r0"), latex(model, "findings")):
+        assert "is 0.5" in text.replace("$", "")  # 0.0005*110/0.11
+        assert "can start an outbreak" not in text
+    assert "initial values" not in terminal(bundled("sir"), "r0")

@@ -31,7 +31,7 @@ from episym.analysis.reproduction.assumptions import check_block, combined, sign
 from episym.analysis.reproduction.cycle import AnalysedCycle, analyse_cycle
 from episym.analysis.reproduction.cycle_names import name_cycles, name_of_r0
 from episym.analysis.reproduction.matrices import InfectionMatrices, evaluated, flow_split, linearise
-from episym.analysis.reproduction.oracle import NumericMatrices, NumericSplit, Oracle
+from episym.analysis.reproduction.oracle import UNDERFLOW, NumericMatrices, NumericSplit, Oracle
 from episym.analysis.reproduction.rates import assumption_on_rates, linear_rates
 from episym.analysis.reproduction.routes import Routes
 from episym.analysis.reproduction.sensitivity import CycleIndices, index_of_largest
@@ -248,7 +248,7 @@ def _next_generation_matrix(routes: Routes, oracle: Oracle) -> Matrix | None:
     def test(numeric: NumericMatrices) -> bool:
         expected = np.linalg.solve(numeric.V.T, numeric.F.T).T
         derived = evaluated(entries, infected, names.at(numeric.values))
-        return agree(derived, expected, 1e-5 * abs(expected).max())
+        return agree(derived, expected, 1e-5 * abs(expected).max() + UNDERFLOW)
 
     try:
         entries = {(x, y): routes.entry(x, y, everywhere) for x in infected if x in targets for y in infected}

@@ -49,6 +49,7 @@ class RankTwoEquation:
     period: int
     trace: Expr
     minors: Expr
+    has_go_betweens: bool = False  # each minor has a row that does not infect itself, so none is positive
 
 
 @dataclass(frozen=True)
@@ -230,6 +231,7 @@ def _by_rank_two(block: _PowerBlock) -> RadiusFormula | None:
     trace = Add(*(K(i, i) for i in range(rows)))
     pairs = [pair for pair in combinations(range(rows), 2) if _rank(block.sample[np.ix_(pair, pair)]) == 2]
     minors = Add(*(K(i, i) * K(j, j) - K(i, j) * K(j, i) for i, j in pairs))
+    has_go_betweens = all(block.sample[i, i] == 0 or block.sample[j, j] == 0 for i, j in pairs)
     discriminant = trace**2 - 4 * minors
     if rows == 2:  # the same, in the form that shows it to be positive
         discriminant = (K(0, 0) - K(1, 1)) ** 2 + 4 * K(0, 1) * K(1, 0)
@@ -237,7 +239,7 @@ def _by_rank_two(block: _PowerBlock) -> RadiusFormula | None:
     return block.formula(
         larger_root,
         zero_at_threshold=1 - trace + minors,
-        rank_two=RankTwoEquation(block.period, trace, minors),
+        rank_two=RankTwoEquation(block.period, trace, minors, has_go_betweens),
     )
 
 

@@ -24,6 +24,7 @@ from episym.analysis.reproduction.closed_form import RadiusFormula, RankTwoEquat
 from episym.analysis.reproduction.collecting import collected_expr, without_repeats
 from episym.analysis.reproduction.matrices import Entries, InfectionMatrices
 from episym.analysis.reproduction.oracle import (
+    UNDERFLOW,
     NumericMatrices,
     Oracle,
     assumptions_hold,
@@ -174,7 +175,7 @@ def _first_sound_sample(oracle: Oracle, members: Sequence[Symbol]) -> NumericMat
         F, V = numeric.on(members)
         if not assumptions_hold(F, V):
             continue
-        if reproduction_number(F, V) > 0:
+        if reproduction_number(F, V) > UNDERFLOW:
             return numeric
         reason = Missing.UNCHECKED(what=CheckOf.NUMBER())
     raise NotDerived(reason)
@@ -237,7 +238,7 @@ def _verify(formula: RadiusFormula, entries: Entries, states: CycleStates, oracl
     def test(numeric: NumericMatrices) -> bool | None:
         F, V = numeric.on(states.members)
         expected = reproduction_number(F, V)
-        if np.isnan(expected):
+        if np.isnan(expected) or expected < UNDERFLOW:
             return None
         point, K = oracle.names.at(numeric.values), states.next_generation(F, V)
         terms = [point(c) * expected**-k for k, c in enumerate(formula.coefficients)]

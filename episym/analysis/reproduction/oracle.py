@@ -25,6 +25,7 @@ from episym.wording.reproduction import NoNumericMatrices
 
 Values = Mapping[Symbol, object]
 
+UNDERFLOW = 1e-200  # below this, a complex step has lost its digits, and confirms nothing
 _ROUNDING = 1e-13  # beside the largest entry
 _MOST_VISITS = 1e14  # a case that returns to its compartment more often than this never leaves
 _MOST_SAMPLES = 60

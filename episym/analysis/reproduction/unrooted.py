@@ -5,16 +5,22 @@ of a vector. Two changes remove the root, and neither moves the threshold. Shedd
 births go into V, which is another valid split as long as V stays an M-matrix (van den Driessche and
 Watmough, 2002). And if infection still takes m generations to come round, the radius is raised to the m-th
 power. The formula is derived and checked as R0's own is.
+
+With hosts that infect each other both directly and through vectors, a root remains: that of x^2 - T x + D,
+with D <= 0. The other root is not positive, so this one is below 1 exactly when 1 - T + D > 0. The number is
+then T - D: the direct cases, and those through a vector.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sympy import Pow
+from sympy import Expr, Pow
 
+from episym.analysis.checking import Sample, agree, samples, verify
 from episym.analysis.names import Names
 from episym.analysis.reproduction.assumptions import check_block, sign_reasoner
-from episym.analysis.reproduction.collecting import collected_expr
+from episym.analysis.reproduction.closed_form import RankTwoEquation
+from episym.analysis.reproduction.collecting import collected_expr, without_repeats
 from episym.analysis.reproduction.cycle import AnalysedCycle, analyse_cycle
 from episym.analysis.reproduction.matrices import linearise
 from episym.analysis.reproduction.oracle import NumericSplit, Oracle
@@ -22,6 +28,8 @@ from episym.analysis.reproduction.rates import LinearRates
 from episym.analysis.reproduction.routes import Routes
 from episym.model.system import Flow
 from episym.results.reproduction import FlowSplit, InfectionToInfection
+from episym.wording.reasons import NotDerived
+from episym.wording.reproduction import CheckOf
 
 
 def with_unrooted_numbers(
@@ -30,7 +38,10 @@ def with_unrooted_numbers(
     names = oracle.names.child()  # its parts have names of their own, which no later stage sees
     done = []
     for cycle in cycles:
-        number = _unrooted(cycle, rates, split, oracle, names) if _is_a_root(cycle) else None
+        try:
+            number = _unrooted(cycle, rates, split, oracle, names) if _is_a_root(cycle) else None
+        except NotDerived:  # R0 itself stands without it
+            number = None
         done.append(replace(cycle, component=replace(cycle.component, infection_to_infection=number)))
     return done
 
@@ -58,11 +69,17 @@ def _unrooted(
     else:
         by_contacts, moved = cycle, ()
     formula, component = by_contacts.formula, by_contacts.component
-    if formula.per_period is None or (formula.period == 1 and not moved):
+    equation = formula.rank_two
+    adds_routes = equation is not None and equation.has_go_betweens
+    if formula.per_period is None or (formula.period == 1 and not moved and not adds_routes):
         return None
 
-    number = names.quantity(formula.per_period)
-    value = None if component.value is None else component.value**formula.period
+    if equation is not None and adds_routes:
+        number = names.quantity(_sum_of_routes(equation, formula.per_period, names))
+        value = None if component.value is None else number.value
+    else:
+        number = names.quantity(formula.per_period)
+        value = None if component.value is None else component.value**formula.period
     return InfectionToInfection(
         short=number.short,
         where=number.where,
@@ -71,8 +88,23 @@ def _unrooted(
         reason=component.reason,
         moved_into_V=moved,
         power=formula.period,
+        adds_routes=adds_routes,
         conditions=tuple(c for c in component.conditions if c not in cycle.component.conditions),
     )
+
+
+def _sum_of_routes(equation: RankTwoEquation, root: Expr, names: Names) -> Expr:
+    """T - D. `root` has been checked, and the equation is checked against it."""
+    total = without_repeats(equation.trace - equation.minors, names)
+
+    def test(sample: Sample) -> bool:
+        point = names.at(sample)
+        x, trace = point(root), point(equation.trace)
+        return agree(point(total), trace + x * (x - trace), x * x)
+
+    with_no_formula = tuple(named.symbol for named in names.where(root) if named.short is None)
+    verify(CheckOf.NUMBER(), samples(names.system, with_no_formula), test, needed=2)
+    return total
 
 
 def _by_contacts(
