@@ -2,7 +2,8 @@
 
 An equation that is linear in some unknown is solved for it, again and again. An equation that factors
 splits the work into cases, and so does a pivot that might vanish, so no positive solution is lost.
-Generators that are not unknowns are positive and generic: an equation in them alone has no solution.
+Generators that are not unknowns are positive, or within their bounds, and generic: an equation in them alone
+has no solution.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,7 +14,7 @@ from sympy import Symbol
 
 from episym.algebra.budget import TooLarge, Work
 from episym.algebra.coefficients import coefficient_sign
-from episym.algebra.domains import Bounds
+from episym.algebra.domains import Bounds, Domains
 from episym.algebra.field import Field, Poly, Ratio
 from episym.algebra.signs import bounded_sign
 from episym.wording.algebra import Budget
@@ -78,6 +79,7 @@ class Elimination:
         self.field = field
         self.work = work
         self.bounds = bounds
+        self._all_are_positive = not Domains(bounds).may_be_negative
         self.remainders = remainders
         self.tiers = {field.index[x]: tier for x, tier in tiers.items()}
         self.coincidences: list[Ratio] = []  # cases were dropped that need one of these to vanish
@@ -233,7 +235,7 @@ class Elimination:
 
     def _factors(self, poly: Poly) -> _Factors:
         factors = _Factors([], [])
-        if coefficient_sign(self.field.ratio(poly)) in (1, -1):
+        if self._all_are_positive and coefficient_sign(self.field.ratio(poly)) in (1, -1):
             return factors
         self.work.spend(len(poly))
         if max(poly.degrees()) > _MAX_DEGREE:

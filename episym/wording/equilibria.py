@@ -89,6 +89,12 @@ class NoVerdict(Why):
         Code.NOT_APPLICABLE,
         "an eigenvalue has zero real part, within its error: linearisation cannot tell",
     )
+    AT_A_JUMP = Code.NOT_APPLICABLE, "a rate jumps at this state, so it has no linearisation"
+    AT_A_KINK = Code.NOT_APPLICABLE, "a rate has a kink at this state, so it has no linearisation"
+    AT_A_SWITCH = (
+        Code.OVER_BUDGET,
+        "a rate changes piece at this state, and the model is too large to compare the pieces",
+    )
     ON_A_CONTINUUM = Code.NOT_APPLICABLE, "it is one point of a continuum, so it is not isolated"
 
 

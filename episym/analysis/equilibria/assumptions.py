@@ -55,9 +55,18 @@ def implied(names: Names) -> list[Condition]:
     return conditions
 
 
+def used_definitions(system: System) -> list[Expr]:
+    """What the definitions that some rate depends on stand for."""
+    needed = set().union(*(flow.rate.free_symbols for flow in system.flows))
+    for symbol, expr in reversed(list(system.definitions.items())):
+        if symbol in needed:
+            needed |= expr.free_symbols
+    return [expr for symbol, expr in system.definitions.items() if symbol in needed]
+
+
 def _sums_in_rates(system: System) -> list[Expr]:
     """The sums that are a factor of a rate or a definition, or the whole of one. Each comes once."""
-    exprs = [*(flow.rate for flow in system.flows), *system.definitions.values()]
+    exprs = [*(flow.rate for flow in system.flows), *used_definitions(system)]
     products = [node for expr in exprs for node in preorder_traversal(expr) if node.is_Mul]
     sums = [factor for product in products for factor in product.args if factor.is_Add]
     sums += [expr for expr in exprs if expr.is_Add]

@@ -11,6 +11,7 @@ from episym.algebra.field import Ratio
 from episym.algebra.point import Point
 from episym.algebra.signs import bounded_sign
 from episym.analysis.equilibria.checks import BranchChecks
+from episym.analysis.equilibria.circulation import always_empty
 from episym.analysis.equilibria.elimination import solve_face
 from episym.analysis.equilibria.equations import share_of
 from episym.analysis.equilibria.families import Family
@@ -67,8 +68,19 @@ def _without_formulas(reduced: Reduced, points: Sequence[KnownPoint], reason: Re
     faces = dict.fromkeys(point.face for point in points if reduced.is_endemic(point.face))
     branches = [outline(reduced, face, number) for number, face in enumerate(faces, 1)]
     if not branches:
-        branches = [replace(outline(reduced, reduced.states, 1), description=Description.ANY_FULL_STATE())]
+        branches = _fullest_branch(reduced)
     return told_apart([replace(branch, reason=reason) for branch in branches])
+
+
+def _fullest_branch(reduced: Reduced) -> list[Branch]:
+    """None at all where the flows show that no infection can stay, as in a closed epidemic."""
+    empty = always_empty(reduced)
+    face = tuple(x for x in reduced.states if x not in empty)
+    if not reduced.is_endemic(face):
+        return []
+    if empty:
+        return [outline(reduced, face, 1)]
+    return [replace(outline(reduced, face, 1), description=Description.ANY_FULL_STATE())]
 
 
 class _BranchFinder:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from sympy import Add, Expr, Max, Min, Symbol
+from sympy import Abs, Add, Expr, Max, Min, Piecewise, Symbol, preorder_traversal
 
 from episym.algebra.budget import TooLarge
+from episym.algebra.calculus import is_stepped
 from episym.algebra.elimination import Work
 from episym.algebra.field import Field, Ratio
 from episym.algebra.shapes import weighted_sum
@@ -70,7 +71,7 @@ class Equations:
             if not any(generator in rate.generators() for rate in self.rates.values()):
                 continue
             x, *others = (x for x in self.states if generator.has(x))
-            if not allowed or others or not _is_smooth_and_positive(generator, x):
+            if not allowed or others or not _is_smooth_and_positive(generator, x, self.bounds):
                 raise NotDerived(NotSolved.NOT_RATIONAL())
             functions[generator] = x
         return functions
@@ -126,11 +127,11 @@ class Equations:
         return [equation for equation in equations if equation]
 
 
-def _is_smooth_and_positive(function: Expr, x: Symbol) -> bool:
+def _is_smooth_and_positive(function: Expr, x: Symbol, bounds: Bounds) -> bool:
     """Also where `x` is 0, so that it can be treated as one more positive symbol on every face."""
-    if function.has(Min, Max):
+    if function.has(Min, Max, Abs, Piecewise) or any(map(is_stepped, preorder_traversal(function))):
         return False
-    return sign(function) == 1 and sign(function.subs(x, 0)) == 1
+    return sign(function, bounds) == 1 and sign(function.subs(x, 0), bounds) == 1
 
 
 @contextmanager

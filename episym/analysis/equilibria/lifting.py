@@ -214,7 +214,7 @@ class _Lifter:
         totals = [*self.definitions.items(), *((None, total) for total in self.populations)]
         for users_name, total in totals:
             members = self._unknowns(total)
-            if len(members) < 2 or not self._is_linear(total) or bounded_sign(total, {}) != 1:
+            if len(members) < 2 or not self._is_linear(total) or self._sign(total) != 1:
                 continue
             x = min(members, key=rate.degree)
             x_through_total = self.field.of(x) + (self.field.of(trial) - total) / total.derivative(x)

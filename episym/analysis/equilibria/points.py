@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 from sympy import S, Symbol
 
 from episym.algebra.budget import time_limit
-from episym.algebra.point import NoValue, Point
+from episym.algebra.point import NoValue, Point, mp
 from episym.analysis.equilibria.exact import ROUNDED_DIGITS, isolate
 from episym.analysis.equilibria.invasion import invasion_numbers
+from episym.analysis.equilibria.kinks import state_to_linearise
 from episym.analysis.equilibria.ordering import distinct, in_order, led_by, lies_on
 from episym.analysis.equilibria.search import Search
-from episym.analysis.equilibria.spectrum import linear_stability
+from episym.analysis.equilibria.spectrum import linear_stability, without_linearisation
 from episym.analysis.equilibria.valued import RestPoint, State, ValuedModel
 from episym.results.base import Quantity
 from episym.results.equilibria import Equilibria, Equilibrium
@@ -78,6 +79,8 @@ def _records(
         leader = _shared_as_at_the_start(model)
         # With more than one compartment for each law, the sharing was a choice.
         leader_is_arbitrary = leader is None or len(leader) > len(model.laws)
+    elif disease_free is None and not model.is_as_given:
+        leader = _nearest_to_the_given(model, points)
     if leader is not None:
         points = led_by(model, leader, points)
     other_free_states = _other_disease_free_states(model)
@@ -144,6 +147,19 @@ def _shared_as_at_the_start(model: ValuedModel) -> State | None:
     return None
 
 
+def _nearest_to_the_given(model: ValuedModel, points: list[RestPoint]) -> State | None:
+    """Of several disease-free states with no formula, the one that continues E_0 to other parameters."""
+    formulas = model.reduced.context.disease_free.state
+    given = {x: quantity.value for x, quantity in formulas.items() if quantity.value}
+    face = given.keys() & set(model.reduced.states)
+    candidates = [point.values for point in points if point.values.keys() == face]
+
+    def distance(state: State) -> float:
+        return sum(abs(mp.log(state[x] / abs(given[x]))) for x in face)
+
+    return min(candidates, key=distance, default=None)
+
+
 class _KnownState(NamedTuple):
     formulas: StateFormulas
     point: RestPoint
@@ -170,7 +186,12 @@ def _formulas_among(model: ValuedModel, point: RestPoint, known: list[_KnownStat
 
 def _record(model: ValuedModel, point: RestPoint, formulas: StateFormulas) -> Equilibrium:
     reduced = model.reduced
-    stability = linear_stability(model, point)
+    try:
+        smooth = state_to_linearise(model, point.values)
+        stability = linear_stability(model, point, smooth)
+    except NotDerived as error:
+        smooth = None
+        stability = without_linearisation(model, point, error)
     record = Equilibrium(
         kind="disease_free",
         state=_coordinates(model, point, formulas),
@@ -183,7 +204,9 @@ def _record(model: ValuedModel, point: RestPoint, formulas: StateFormulas) -> Eq
     )
     if not reduced.is_endemic(point.values):
         return record
-    invasion = invasion_numbers(reduced, point.values, model.vector(point.values), model.parameters)
+    invasion = {}
+    if smooth is not None:
+        invasion = invasion_numbers(reduced, point.values, model.vector(smooth), model.parameters)
     return replace(record, kind="endemic", invasion=invasion)
 
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Abs, Add, Basic, Expr, Max, Min, S, Symbol, floor, preorder_traversal
+from sympy.core.relational import Relational
 
-from episym.algebra.calculus import Partials
+from episym.algebra.calculus import Partials, is_stepped
 from episym.analysis.context import Context
-from episym.analysis.equilibria.assumptions import implied
+from episym.analysis.equilibria.assumptions import implied, used_definitions
 from episym.results.base import Condition
 
 Face = tuple[Symbol, ...]  # the compartments that are positive
@@ -82,6 +84,25 @@ class Reduced:
         """The non-zero entries of the Jacobian, by row and column."""
         partials = Partials(set(self.states), self.system.definitions)
         return {x: partials(self.system.odes[x]) for x in self.states}
+
+    @cached_property
+    def switches(self) -> list[tuple[Expr, Expr]]:
+        """Pairs of formulas in the state. A rate changes piece only where those of some pair are equal."""
+        system = self.system
+        exprs = [*self.links.values(), *used_definitions(system)]
+        pairs = [pair for expr in exprs for part in preorder_traversal(expr) for pair in _compared_in(part)]
+        states = set(self.states)
+        return [(a, b) for a, b in dict.fromkeys(pairs) if states & (system.uses(a) | system.uses(b))]
+
+
+def _compared_in(part: Basic) -> list[tuple[Expr, Expr]]:
+    if isinstance(part, Min | Max | Relational):
+        return list(combinations(part.args, 2))
+    if isinstance(part, Abs):
+        return [(part.args[0], S.Zero)]
+    if is_stepped(part):  # it steps at whole numbers
+        return [(part.args[0], floor(part.args[0] + S.Half))]
+    return []
 
 
 def echelon(laws: Iterable[Law], order: Sequence[Symbol]) -> dict[Symbol, Law]:

@@ -18,7 +18,7 @@ from episym.algebra.point import NoValue, mp
 from episym.analysis.equilibria.reduced import echelon
 from episym.analysis.equilibria.valued import MAX_PRECISE, RestPoint, State, ValuedModel
 from episym.wording.equilibria import NoVerdict
-from episym.wording.reasons import Missing, Reason
+from episym.wording.reasons import Missing, NotDerived, Reason
 
 
 class LinearStability(NamedTuple):
@@ -50,14 +50,12 @@ _FIFTY_DIGITS = _Accuracy(noise=1e-36, margin=1e-6)
 _DOUBLE = _Accuracy(noise=1e-13, margin=1e-7)
 
 
-def linear_stability(model: ValuedModel, point: RestPoint) -> LinearStability:
-    """On a continuum, the zero eigenvalues along it are left out."""
-    try:
-        spectrum = _spectrum(model, point.values, model.reduced.states)
-    except NoValue:
-        if _repels_without_disease(model, point):
-            return LinearStability(stable=False)
-        return LinearStability(reason=Missing.NO_DERIVATIVE())
+def linear_stability(model: ValuedModel, point: RestPoint, state: State) -> LinearStability:
+    """From the Jacobian at `state`; see `kinks.py`. Raises NoValue if there is none.
+
+    On a continuum, the zero eigenvalues along it are left out.
+    """
+    spectrum = _spectrum(model, state, model.reduced.states)
     spectrum.sort(key=lambda z: abs(z.value))
     across = sorted(spectrum[point.dimension :], key=lambda z: (-z.value.real, -z.value.imag))
     eigenvalues = tuple(z.value for z in across)
@@ -66,6 +64,14 @@ def linear_stability(model: ValuedModel, point: RestPoint) -> LinearStability:
     if all(z.value.real < -z.error for z in across):
         return LinearStability(eigenvalues, stable=True)
     return LinearStability(eigenvalues, reason=NoVerdict.ZERO_REAL_PART())
+
+
+def without_linearisation(model: ValuedModel, point: RestPoint, error: NotDerived) -> LinearStability:
+    if not isinstance(error, NoValue):  # a jump or a kink
+        return LinearStability(reason=error.reason)
+    if _repels_without_disease(model, point):
+        return LinearStability(stable=False)
+    return LinearStability(reason=Missing.NO_DERIVATIVE())
 
 
 def _repels_without_disease(model: ValuedModel, point: RestPoint) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from sympy import Add, Expr, Rational, Symbol
 
+from episym.algebra.field import is_zero
 from episym.algebra.linear import blocks
 from episym.algebra.point import NoValue, Point
 from episym.analysis.checking import agree
@@ -72,7 +73,8 @@ class ValuedModel:
     def _further_laws(self) -> list[Law]:
         """Populations that are closed only at these values, as when births equal deaths or both are 0.
 
-        A population is a set that flows connect. It is closed if its net gain is 0 at three random states.
+        A population is a set that flows connect. It is closed if its net gain is 0 at three random states,
+        and then as a formula too, since a rate such as max(0, N - K) is 0 only at some states.
         """
         system, numeric = self.system, self.numeric
         random_states = np.random.default_rng(1).uniform(0.3, 3, (len(system.states), 3))
@@ -84,11 +86,19 @@ class ValuedModel:
             effects = numeric.stoichiometry[[numeric.index[x] for x in population]].sum(axis=0)
             crossing = effects != 0  # the flows that enter or leave it
             net_gain = effects[crossing] @ rates[crossing]
-            if np.all(abs(net_gain) <= 1e-14 * abs(rates[crossing]).sum(axis=0)):
+            looks_closed = np.all(abs(net_gain) <= 1e-14 * abs(rates[crossing]).sum(axis=0))
+            if looks_closed and self._gains_nothing(population):
                 total = Add(*(system.initial.get(x, x) for x in population))
                 if self.point.get(total) is not None:
                     laws.append((dict.fromkeys(population, Rational(1)), total))
         return laws
+
+    def _gains_nothing(self, population: Face) -> bool:
+        net_gain = Add(*(self.system.odes[x] for x in population))
+        try:
+            return is_zero(self.in_compartments(net_gain))
+        except NotDerived:
+            return False
 
     def admit(self, state: State) -> None:
         """Give up the laws that hold only at these values, if they would rule out `state`."""
@@ -121,8 +131,12 @@ class ValuedModel:
     def is_equilibrium(self, state: State) -> bool:
         """To about nine digits of the flows through each compartment."""
         numeric = self.numeric
-        y = self.vector(state) + NEARLY_EMPTY
-        change = numeric.rhs(y, self.parameters)
+        y = self.vector(state)
+        rates = numeric.rates(y, self.parameters)
+        y += NEARLY_EMPTY
+        # Only a rate with no value gets its limit: one that jumps as a compartment empties keeps its own.
+        rates = np.where(np.isfinite(rates), rates, numeric.rates(y, self.parameters))
+        change = numeric.stoichiometry @ rates
         # A little beside the state, since a rate such as r N (1 - N / K) may vanish at it.
         throughput = abs(numeric.stoichiometry) @ abs(numeric.rates(y * 1.01, self.parameters))
         return bool(np.all(abs(change[self.rows]) <= 1e-9 * throughput[self.rows] + 1e-50))
