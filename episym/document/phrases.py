@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from sympy import Expr, Symbol
 
+from episym.document.condition_rows import condition_rows
 from episym.document.tree import Equation, IfPresent, Ref, Sentence, Style, Styled, View
 from episym.notation.latex import Printer
 from episym.notation.latex_width import width
@@ -36,7 +37,7 @@ def formula(*row: Term, shown: View = View.REPORT) -> Equation:
 
 def conditions(listed: Sequence[Condition]) -> Equation:
     """ "a > b and c < 1", inline if they are few and short."""
-    return Equation([[condition] for condition in listed], layout="either", columns=3)
+    return Equation(condition_rows(listed), layout="either", columns=3)
 
 
 def approximately(value: float | None, digits: int = 5) -> Approximately | None:

@@ -52,21 +52,14 @@ class Dynamics:
         return np.where(np.isfinite(rates.real), rates.imag / _STEP, np.nan).transpose(2, 0, 1)
 
     def at_rest(self, trials: Trials, states: NDArray) -> Truth:
-        """Whether each state is an equilibrium on its totals. The change is judged beside the terms in it."""
+        """Whether each state is an equilibrium. A net change is judged beside the terms in it."""
         rates = self.numeric.rates(states, trials.parameters)
-        slopes = np.nan_to_num(self.jacobians(trials, states))
+        changes = abs(self.stoichiometry @ rates)[self.rows]
         # The slopes count too, since a rate such as r N (1 - N/K) hides its two terms.
-        sizes = abs(self.stoichiometry) @ abs(rates) + np.einsum("tij,jt->it", abs(slopes), states[self.rows])
-        changes = np.vstack([(self.stoichiometry @ rates)[self.rows], self._off_totals(trials, states)])
-        sizes = np.vstack([abs(sizes[self.rows]), abs(self.weights) @ abs(states)])
-        return Truth(
-            (abs(changes) <= _AT_REST * sizes).all(axis=0), (abs(changes) > _MOVING * sizes).any(axis=0)
-        )
-
-    def _off_totals(self, trials: Trials, states: NDArray) -> NDArray:
-        cases = Cases(trials)
-        totals = np.array([cases.evaluate(total) for total in self.totals])
-        return self.weights @ states - totals.reshape(len(self.totals), len(trials))
+        slopes = abs(np.nan_to_num(self.jacobians(trials, states)))
+        hidden = np.einsum("tij,jt->it", slopes, abs(states[self.rows]))
+        sizes = (abs(self.stoichiometry) @ abs(rates) + hidden)[self.rows]
+        return Truth((changes <= _AT_REST * sizes).all(axis=0), (changes > _MOVING * sizes).any(axis=0))
 
     def settle(self, trials: Trials, starts: NDArray, face: Collection[Symbol]) -> NDArray:
         """A rest state that is positive on the face and 0 elsewhere, near each start; or else nan.
@@ -77,7 +70,8 @@ class Dynamics:
         inside = self.rows_of(face)
         states = np.zeros_like(starts)
         states[inside] = starts[inside]
-        totals = self.weights @ states - self._off_totals(trials, states)
+        cases = Cases(trials)
+        totals = np.reshape([cases.evaluate(total) for total in self.totals], (len(self.totals), len(trials)))
         converged = np.zeros(len(trials), bool)
         going = np.flatnonzero((states[inside] > 0).all(axis=0))
         for _ in range(_ITERATIONS):
@@ -88,6 +82,7 @@ class Dynamics:
             states[np.ix_(inside, going)] *= np.exp(steps / np.maximum(1, lengths / _LONGEST_STEP))
             converged[going] = lengths < 1e-8
             going = going[(lengths >= 1e-8) & (lengths < 1e8)]
+        converged &= np.isclose(self.weights @ states, totals, rtol=_AT_REST, atol=0).all(axis=0)
         return np.where(converged & self.at_rest(trials, states).true, states, np.nan)
 
     def _newton_steps(self, trials: Trials, states: NDArray, inside: NDArray, totals: NDArray) -> NDArray:

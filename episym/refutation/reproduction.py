@@ -44,9 +44,8 @@ def _is_refuted(r0: R0, model: Derivation) -> bool:
         return True
 
     formula = cases.value(r0)
-    infected = states.reduced.infected
-    radius = states.dynamics.reproduction_number(cases.trials, cases.states, infected)
-    dies_out = states.dynamics.dies_out(cases.trials, cases.states, infected)
+    radius = states.r0(cases)
+    dies_out = states.dynamics.dies_out(cases.trials, cases.states, states.reduced.infected)
     is_wrong = abs(formula - radius) > _CLEAR * radius + _NEGLIGIBLE
     is_wrong |= (formula < 1 - _CLEAR) & dies_out.false
     is_wrong |= (formula > 1 + _CLEAR) & dies_out.true
@@ -62,4 +61,12 @@ def _value_only(number: Number) -> Number:
         lambda name: Quantity(value=number.sensitivity[name].value, reason=reason),
         lambda name, why: Quantity(reason=why),
     )
-    return replace(number, short=None, where=(), reason=reason, sensitivity=indices)
+    return replace(
+        number,
+        short=None,
+        collected=None,
+        where=(),
+        reason=reason,
+        sensitivity=indices,
+        infection_to_infection=None,
+    )

@@ -93,6 +93,13 @@ class RestStates:
             axis=0
         )
 
+    def r0(self, cases: Cases) -> NDArray:
+        """The largest of the cycles' numbers. Taken apart, they are free of the rounding in a long chain."""
+        numbers = [np.zeros(len(cases))]
+        for cycle in self.context.r0.components:
+            numbers.append(self.dynamics.reproduction_number(cases.trials, cases.states, cycle.compartments))
+        return np.max(numbers, axis=0)
+
     def _number_of_a_cycle(self, trials: Trials, states: NDArray, named: Named) -> NDArray | None:
         for cycle in self.context.r0.components:
             if cycle.name == named.symbol.name:

@@ -44,7 +44,7 @@ def _is_refuted(result: Threshold, below_one: Iterable[Interval], states: RestSt
     values = _values_to_try(result, given.values[given.symbols.index(result.parameter), 0])
     trials = given.take(np.zeros(len(values), int)).with_values({result.parameter: values})
     cases = states.disease_free(trials)
-    r0 = states.dynamics.reproduction_number(trials, cases.states, states.reduced.infected)
+    r0 = states.r0(cases)
     is_wrong = np.where(_inside(values, below_one), r0 > 1 + _CLEAR, r0 < 1 - _CLEAR)
     # Elsewhere another disease-free state may take over, so the formulas of this one are trusted no further.
     can_tell = cases.truth(states.context.disease_free.conditions).true & states.is_equilibrium(cases).true

@@ -20,7 +20,7 @@ from episym.results.base import Condition, Matrix, Named, Polynomial, Proof, Qua
 from episym.results.bifurcation import Bifurcation
 from episym.results.claims import Verdict
 from episym.results.equilibria import Branch, Equilibria, Equilibrium, Root
-from episym.results.reproduction import R0, Assumption, Component
+from episym.results.reproduction import R0, Assumption, Component, InfectionToInfection
 from episym.results.stability import Factor, Stability
 from episym.results.structure import ConservationLaw, Population, Structure
 from episym.results.threshold import Threshold
@@ -77,8 +77,13 @@ _LAYOUTS: dict[type, _Layout] = {
     ),
     Population: _Layout("name compartments balance bound", getters={"name": attrgetter("symbol")}),
     ConservationLaw: _Layout("weights total"),
-    R0: _Layout("sensitivity components split assumptions notes", "conditions F V K"),
-    Component: _Layout("name compartments sensitivity", "matrix polynomial"),
+    R0: _Layout(
+        "sensitivity components split assumptions notes",
+        "conditions no_linearisation at_start infection_to_infection F V K",
+        {"at_start": lambda r0: r0.at_start.value if r0.at_start else None},
+    ),
+    Component: _Layout("name compartments sensitivity", "matrix polynomial infection_to_infection"),
+    InfectionToInfection: _Layout("power", "conditions"),
     Assumption: _Layout("statement holds always", "conditions"),
     Threshold: _Layout(
         optional="component controlled others cycles undefined searched conditions",
