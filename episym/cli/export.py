@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from episym.cli.options import DEFAULT_OUT, Out, Scenario, Settings, SpecFile, Verbose, open_model
+from episym.files import write_outputs
 
 Format = StrEnum("Format", ["sbml", "matlab", "r", "c"])
 
@@ -20,8 +21,8 @@ def command(
 ) -> None:
     """Write a model as SBML, MATLAB, R or C."""
     model = open_model(spec, scenario, settings)
-    from episym.codegen.exports import export
+    from episym.codegen.exports import export_outputs
 
-    for format in dict.fromkeys(to):
-        for path in export(model, format.value, out):
-            print(f"Wrote {path}")
+    outputs = [output for format in dict.fromkeys(to) for output in export_outputs(model, format.value, out)]
+    for path in write_outputs(outputs):
+        print(f"Wrote {path}")

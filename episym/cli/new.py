@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from episym.errors import Diagnostic, EpisymError, Location
-from episym.files import write_file
+from episym.errors import Diagnostic, EpisymError
+from episym.files import Output, write_outputs
 from episym.spec.examples import starter_files
 
 
@@ -23,12 +23,6 @@ def command(
         raise EpisymError(Diagnostic("bad-name", f"'{name}' names no file", "give a name, such as measles"))
     target = Path(name if name.lower().endswith((".yaml", ".yml")) else f"{name}.yaml")
     files = starter_files(target, example)
-    for path in files:
-        if os.path.lexists(path):
-            hint = "choose another name, or move that file"
-            raise EpisymError(
-                Diagnostic("file-exists", "this file exists already", hint, Location(str(path)))
-            )
-    for path, content in files.items():
-        print(f"wrote {write_file(path, content)}")
+    for path in write_outputs([Output(path, content, once=True) for path, content in files.items()]):
+        print(f"wrote {path}")
     print(f"next: episym derive {shlex.quote(str(target))}")

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from episym.errors import Diagnostic, EpisymError
+from episym.files import Output, write_outputs
 from episym.spec.overriding import flat_names
 from episym.spec.records import Spec
 
@@ -72,20 +73,29 @@ def outputs(spec: Spec, texts: list[str] | None) -> list[str] | None:
 def deliver(result: Study, out: Path, stem: list[str], picture: Picture, log_y: bool = False) -> None:
     """Print the result, and save its tables and figure as out/studies/<model>/<stem>…"""
     from episym.cli.study_tables import show
-    from episym.plots import plot
 
     show(result)
     folder = out / "studies" / result.system.name
     name = "-".join(re.sub(r"\W+", "_", part)[:24] for part in stem[:4])
-    for key, table in result.tables.items():
-        print(f"wrote {table.to_csv(folder / f'{name}-{key}.csv')}")
-    if picture is Picture.none:
-        return
-    try:
-        plot(result, path := folder / f"{name}.{picture}", log_y=log_y)
+    files = [
+        table.output(folder / f"{name}-{key}.csv", named_by_episym=True)
+        for key, table in result.tables.items()
+    ]
+    if picture is not Picture.none:
+        files += _figure(result, folder / f"{name}.{picture}", log_y)
+    for path in write_outputs(files):
         print(f"wrote {path}")
+
+
+def _figure(result: Study, path: Path, log_y: bool) -> list[Output]:
+    """With no matplotlib there is none, and the tables still come out."""
+    from episym.plots import figure_output, plot
+
+    try:
+        return [figure_output(plot(result, log_y=log_y), path)]
     except EpisymError as error:
         if (problem := error.diagnostics[0]).code != "missing-extra":
             raise
         message = f"no figure was drawn: {problem.message}"
         print(Diagnostic("missing-extra", message, problem.hint, severity="warning"), file=sys.stderr)
+        return []

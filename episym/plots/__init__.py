@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+import io
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from episym.errors import Diagnostic, EpisymError, Location
 from episym.extras import require
-from episym.files import replacing
+from episym.files import Output, write_outputs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from episym.studies.tables import Study
 
-__all__ = ["plot"]
+__all__ = ["figure_output", "plot"]
 
 # Without dates, the same study gives the same PNG or PDF.
 _METADATA: dict[str, dict] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+_DPI = 170
 
 
 def plot(result: Study, path: str | PathLike[str] | None = None, *, log_y: bool = False) -> Figure:
@@ -47,6 +49,22 @@ def plot(result: Study, path: str | PathLike[str] | None = None, *, log_y: bool 
         case _:
             raise TypeError(f"plot() takes the result of a study, not {type(result).__name__}")
     if path is not None:
-        with replacing(Path(path)) as scratch:
-            figure.savefig(scratch, dpi=170, metadata=_METADATA[scratch.suffix.lower()])
+        write_outputs([figure_output(figure, Path(path))])
     return figure
+
+
+def figure_output(figure: Figure, path: Path) -> Output:
+    suffix = path.suffix.lower()
+    image = io.BytesIO()
+    figure.savefig(image, format=suffix[1:], dpi=_DPI, metadata=_METADATA[suffix])
+    return Output(path, image.getvalue(), _is_figure)
+
+
+def _is_figure(present: bytes) -> bool:
+    """Whether matplotlib saved it with episym's settings: its resolution, or else no date."""
+    if b"matplotlib.org" not in present:
+        return False
+    if present.startswith(b"\x89PNG"):
+        pixels_per_metre = round(_DPI / 0.0254)
+        return b"pHYs" + pixels_per_metre.to_bytes(4, "big") in present
+    return not any(sign in present for sign in (b"<dc:date>", b"/CreationDate", b"/ModDate", b"inkscape"))

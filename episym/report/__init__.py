@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import io
-import zipfile
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -11,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from episym.errors import Diagnostic, EpisymError, Location
-from episym.files import write_file
+from episym.files import Output, check_outputs, write_outputs
+from episym.report.outputs import log_output, pdf_output, source_output, source_outputs
 from episym.report.pdf import compile_pdf, find_tex
 from episym.report.sections import SECTIONS, choose
 
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
     from episym.derivation import Derivation
     from episym.document.assembly import Document
 
-__all__ = ["SECTIONS", "Report", "report", "write_report"]
+__all__ = ["SECTIONS", "Report", "report", "report_output", "write_report"]
 WIDTH = 150.0  # of the text, in millimetres
 
 
@@ -33,13 +32,17 @@ class Report:
     pdf: Path | None  # None when it was not asked for, or there is no TeX
 
 
-def write_report(model: Derivation, folder: Path, document: Document | None = None) -> Path:
-    """Only folder/report.tex, as `episym derive` writes it. `document` saves building it again."""
+def write_report(model: Derivation, folder: Path) -> Path:
+    """Only folder/report.tex, as `episym derive` writes it."""
     from episym.document.assembly import quick_document
+
+    return write_outputs([report_output(quick_document(model), folder)])[0]
+
+
+def report_output(document: Document, folder: Path) -> Output:
     from episym.report.assembly import LatexReport
 
-    document = document or quick_document(model)
-    return write_file(folder / "report.tex", LatexReport(document, SECTIONS, WIDTH).whole())
+    return source_output(folder, tex=LatexReport(document, SECTIONS, WIDTH).whole())
 
 
 def check_options(width: float, template: Path | None) -> None:
@@ -73,24 +76,15 @@ def report(
     folder = Path(folder)
     own = None if template is None else Path(template).absolute()
     check_options(width, own)
+    source = folder / "report.tex"
+    inputs = [own] if own else []
+    engine = find_tex() if pdf else None
+    by_tex = [log_output(source), pdf_output(source)] if engine else []
+    check_outputs([source_output(folder), *by_tex], inputs)  # a refusal need not wait for the analysis
     latex = LatexReport(Document(model), choose(sections, without), width, own)
     whole, parts = latex.whole(), latex.fragments()
     sources = {"report.tex": whole} | {f"fragments/{name}.tex": tex for name, tex in parts.items()}
-    for name, tex in sources.items():
-        write_file(folder / name, tex)
-    archive = write_file(folder / "report.zip", _zipped(sources))
-    compiled = None
-    if pdf and (engine := find_tex()):
-        compiled = compile_pdf(folder / "report.tex", engine, beside=own.parent if own else folder)
+    write_outputs(source_outputs(folder, sources), inputs)
+    compiled = compile_pdf(source, engine, beside=own.parent if own else folder) if engine else None
     fragments = {name: folder / "fragments" / f"{name}.tex" for name in parts}
-    return Report(folder / "report.tex", fragments, archive, compiled)
-
-
-def _zipped(sources: Mapping[str, str]) -> bytes:
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w") as packed:
-        for name, tex in sources.items():
-            entry = zipfile.ZipInfo(name)  # with no date, so that equal sources give an equal zip
-            entry.external_attr = 0o644 << 16
-            packed.writestr(entry, tex, zipfile.ZIP_DEFLATED)
-    return archive.getvalue()
+    return Report(source, fragments, folder / "report.zip", compiled)

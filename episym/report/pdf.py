@@ -9,7 +9,8 @@ import tempfile
 from pathlib import Path
 
 from episym.errors import Diagnostic, EpisymError, Location
-from episym.files import write_file
+from episym.files import write_outputs
+from episym.report.outputs import log_output, pdf_output
 
 _QUIET = ["-interaction=nonstopmode", "-halt-on-error", "-file-line-error", "-no-shell-escape"]
 _OPTIONS = {
@@ -69,10 +70,12 @@ def compile_pdf(source: Path, engine: str, beside: Path) -> Path:
             text = log.read_text(errors="replace") if log.exists() else output
             if status or not re.search(r"Rerun (to get|LaTeX)", text):
                 break
-        write_file(source.with_suffix(".log"), text)
         if status or not copy.with_suffix(".pdf").exists():
+            write_outputs([log_output(source, text or output)])
             raise EpisymError(_failure(source, engine, text + output))
-        return write_file(source.with_suffix(".pdf"), copy.with_suffix(".pdf").read_bytes())
+        pdf = pdf_output(source, copy.with_suffix(".pdf").read_bytes())
+        write_outputs([log_output(source, text), pdf])
+        return pdf.path
 
 
 def _failure(source: Path, engine: str, log: str) -> Diagnostic:

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from episym.errors import Diagnostic, EpisymError, Location, SpecError, did_you_mean
-from episym.files import write_file
+from episym.files import Output, write_outputs
 from episym.model import build
 from episym.model.flow_form import spec_flows
 from episym.model.system import System
@@ -33,9 +33,6 @@ def import_sbml(
     file = Path(file)
     out = Path(out)
     document = Document(file)
-    if out.exists() and out.samefile(file):
-        message = "the spec would replace the SBML file itself"
-        raise EpisymError(Diagnostic("file-exists", message, "choose another name", Location(str(out))))
     translation = Translation(document)
     chosen = translation.marked_infected() if infected is None else _checked(infected, translation)
     notes = document.notes
@@ -51,15 +48,15 @@ def import_sbml(
     comment = "\n".join(textwrap.fill(remark, 106, subsequent_indent="  ") for remark in remarks)
     text = dump_spec(spec, comment)
     written = _system(spec, out).spec
-    if (
-        not force
-        and out.is_file()
-        and (out.stat().st_size > 10 * len(text) or out.read_bytes() != text.encode())
-    ):
+    output = Output(out, text, mark=lambda present: present == text.encode(), once=True)
+    try:
+        write_outputs([output], inputs=[file], force=force)
+    except EpisymError as error:
+        if (problem := error.diagnostics[0]).code != "file-exists":
+            raise
         message = "this file exists, and differs from what the import would write"
         hint = "give --force to replace it, or choose another name"
-        raise EpisymError(Diagnostic("file-exists", message, hint, Location(str(out))))
-    write_file(out, text)
+        raise EpisymError(replace(problem, message=message, hint=hint)) from None
     return replace(written, diagnostics=tuple(notes))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import io
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from episym.files import replacing
+from episym.files import Output, write_outputs
 
 if TYPE_CHECKING:
     from episym.model.system import System
@@ -34,16 +35,32 @@ class Table(dict[str, Any]):
         return (dict(zip(self, row)) for row in zip(*self.values()))
 
     def to_csv(self, path: str | PathLike[str]) -> Path:
+        """Write the table. A file that is there already is replaced only if it is as episym wrote it."""
+        return write_outputs([self.output(Path(path))])[0]
+
+    def output(self, path: Path, named_by_episym: bool = False) -> Output:
+        text = io.StringIO(newline="")
+        writer = csv.writer(text)
+        writer.writerow(map(_cell, self))
+        writer.writerows(map(_cell, row) for row in zip(*self.values()))
         # Without a byte-order mark Excel garbles Greek names; with one, older readers garble the first.
-        marked = not all(map(str.isascii, self))
-        with (
-            replacing(Path(path)) as scratch,
-            scratch.open("w", encoding="utf-8-sig" if marked else "utf-8", newline="") as file,
-        ):
-            writer = csv.writer(file)
-            writer.writerow(map(_cell, self))
-            writer.writerows(map(_cell, row) for row in zip(*self.values()))
-        return Path(path)
+        encoding = "utf-8" if all(map(str.isascii, self)) else "utf-8-sig"
+        return Output(path, text.getvalue().encode(encoding), lambda old: self._is_like(old, named_by_episym))
+
+    def _is_like(self, present: bytes, named_by_episym: bool) -> bool:
+        """Whether a file with no checksum is an earlier form of this table.
+
+        It has episym's line endings and these headings. Where episym chose the file's name, that is a mark
+        too, and the headings between the first and the last may be those of other options.
+        """
+        if not present.endswith(b"\r\n"):
+            return False
+        first_line = present.partition(b"\r\n")[0].decode("utf-8-sig", errors="replace")
+        headings = next(csv.reader(first_line.splitlines()), [])
+        own = list(map(_cell, self))
+        if named_by_episym:
+            return headings[:1] == own[:1] or headings[-1:] == own[-1:]
+        return headings == own
 
 
 def _cell(value: Any) -> str:

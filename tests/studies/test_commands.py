@@ -83,7 +83,7 @@ def test_without_matplotlib_the_tables_still_come_out(run, tmp_path, monkeypatch
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     done = run("simulate")
     assert done.exit_code == 0 and "303.813" in done.stdout and "pip install matplotlib" in done.stderr
-    assert {path.suffix for path in (tmp_path / "studies" / "sir").iterdir()} == {".csv"}
+    assert {path.suffix for path in (tmp_path / "studies" / "sir").glob("[!.]*")} == {".csv"}
 
 
 def test_text_is_no_formula_and_headings_are_distinct(tmp_path):

@@ -7,23 +7,21 @@ from episym.codegen.exports.languages import TARGETS
 from episym.codegen.exports.sbml import to_sbml
 from episym.codegen.exports.sources import sources
 from episym.derivation import Derivation
-from episym.errors import Diagnostic, EpisymError, Location, did_you_mean
-from episym.files import write_file
+from episym.errors import Diagnostic, EpisymError, did_you_mean
+from episym.files import Output, write_outputs
 
-__all__ = ["export"]
+__all__ = ["export", "export_outputs"]
 
 _SIGNATURE = b"Written by episym"
 
 
 def export(model: Derivation, to: str, out: str | PathLike[str] = "generated/exports") -> list[Path]:
     """Write the model into the folder `out` as "sbml", "matlab", "r" or "c", and return the files."""
-    files = {Path(out) / name: text for name, text in _texts(model, to).items()}
-    for path in files:
-        if _is_foreign(path):
-            message = "this file exists, and episym did not write it"
-            hint = "move it, or choose another folder"
-            raise EpisymError(Diagnostic("file-exists", message, hint, Location(str(path))))
-    return [write_file(path, text) for path, text in files.items()]
+    return write_outputs(export_outputs(model, to, Path(out)))
+
+
+def export_outputs(model: Derivation, to: str, folder: Path) -> list[Output]:
+    return [Output(folder / name, text, _is_signed) for name, text in _texts(model, to).items()]
 
 
 def _texts(model: Derivation, to: str) -> dict[str, str]:
@@ -37,10 +35,6 @@ def _texts(model: Derivation, to: str) -> dict[str, str]:
     raise EpisymError(Diagnostic("unknown-format", f"episym cannot export to '{to}'", hint))
 
 
-def _is_foreign(path: Path) -> bool:
-    """Such as the SBML file that the spec was imported from. Every export is signed on its second line."""
-    try:
-        with path.open("rb") as stream:
-            return _SIGNATURE not in stream.readline() + stream.readline()
-    except OSError:
-        return False
+def _is_signed(present: bytes) -> bool:
+    """Every export is, on its second line. The SBML file that the spec was imported from is not."""
+    return _SIGNATURE in b"".join(present.split(b"\n", 2)[:2])
