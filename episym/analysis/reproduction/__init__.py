@@ -11,6 +11,7 @@ transmission cycle, has one that is not 0.
     assumptions.py   what the method needs        routes.py        the entries of F V^-1
     closed_form.py   a formula for a radius       cycle.py         the number of one cycle
     sensitivity.py   the indices                  thresholds.py    critical values
+    parts.py         which parts get names        collecting.py    the formula with nothing repeated
     hosts.py         type reproduction numbers    unrooted.py      the number from infection to infection
 """
 

@@ -5,23 +5,21 @@ as its part on those states, which is often a single entry. `routes.py` gives th
 `closed_form.py` proposes a formula for its radius. Both are kept only if they agree with the oracle.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Add, Expr, Mul, Rational, S, Symbol
+from sympy import Expr, S, Symbol
 
-from episym.algebra.budget import TooLarge, size
+from episym.algebra.budget import TooLarge
 from episym.algebra.point import NoValue
-from episym.algebra.shapes import gathered
 from episym.analysis.checking import agree, verify
 from episym.analysis.names import Names
 from episym.analysis.reproduction.assumptions import BlockAssumptions
-from episym.analysis.reproduction.closed_form import RadiusFormula, RankTwoEquation, closed_form
-from episym.analysis.reproduction.collecting import collected_expr, without_repeats
+from episym.analysis.reproduction.closed_form import RadiusFormula, closed_form
+from episym.analysis.reproduction.collecting import collected_expr
 from episym.analysis.reproduction.matrices import Entries, InfectionMatrices
 from episym.analysis.reproduction.oracle import (
     UNDERFLOW,
@@ -31,18 +29,14 @@ from episym.analysis.reproduction.oracle import (
     next_generation,
     reproduction_number,
 )
-from episym.analysis.reproduction.routes import Routes, route_sum
-from episym.results.base import Matrix, Named, Polynomial, Quantity, written_out
+from episym.analysis.reproduction.parts import entry_name, sum_by_source, without_entry_names
+from episym.analysis.reproduction.routes import Routes
+from episym.results.base import Matrix, Polynomial, Quantity
 from episym.results.reproduction import Component, Route
-from episym.wording.messages import Message
 from episym.wording.reasons import Missing, NotDerived, Reason
-from episym.wording.reproduction import CheckOf, MatrixEntry, NoCycleNumber, R0Part
+from episym.wording.reproduction import CheckOf, NoCycleNumber
 
 _MAX_WRITTEN = 20  # rows of a next-generation matrix that is written entry by entry
-_MAX_PLAIN = 24  # the size of a sum of routes that needs no names
-_MAX_UNNAMED = 40  # the size of a formula that may stand in place of named parts,
-_WORTH_UNNAMING = 0.7  # if it takes at most this share of their room
-_MAX_NAMED_ROUTES = 12
 _MAX_FORMULA = 6_000  # symbols, once the names are written out
 _MAX_CHECKED_THRICE = 100  # compartments
 
@@ -115,19 +109,6 @@ def analyse_cycle(
     return AnalysedCycle(component, states, formula, uses)
 
 
-def entry_name(names: Names, at_infection: Sequence[Symbol], x: Symbol, y: Symbol, entry: Expr) -> Expr:
-    """K_ij for the entry in row x and column y: the same name as before, if it has one."""
-    if entry.is_Atom:
-        return entry
-    meaning = MatrixEntry.NEXT_GENERATION(target=x, start=y)
-    for named in names.named.values():
-        if _is_an_entry(named) and named.meaning == meaning and named.short == entry:
-            return named.symbol
-    row, column = at_infection.index(x) + 1, at_infection.index(y) + 1
-    wish = f"K_{row}{column}" if len(at_infection) < 10 else f"K_{row}_{column}"
-    return names.add(names.fresh(wish), entry, meaning)
-
-
 def _checked_formula(states: CycleStates, routes: Routes, oracle: Oracle) -> tuple[RadiusFormula, Entries]:
     """The closed form, and the entries of the next-generation matrix unless it is large."""
     names, born, within = routes.names, states.at_infection, frozenset(states.members)
@@ -154,9 +135,9 @@ def _checked_formula(states: CycleStates, routes: Routes, oracle: Oracle) -> tup
     formula = closed_form(entry, named_entry, sample, point)
     if formula.is_trace and entries:
         on_diagonal = [route for x in born for route in routes.between(x, x, within)]
-        formula = _sum_by_source(on_diagonal, names) or formula
+        formula = sum_by_source(on_diagonal, names) or formula
     if formula.rank_two and len(born) > 2:  # with two rows, the form in K_ij is the familiar one
-        formula = _without_entry_names(formula, formula.rank_two, names)
+        formula = without_entry_names(formula, formula.rank_two, names)
     if formula.radius is not None and names.full_size(formula.radius) > _MAX_FORMULA:
         raise TooLarge(NoCycleNumber.TOO_LONG(limit=_MAX_FORMULA))
     if entries or formula.radius is not None:
@@ -179,57 +160,6 @@ def _first_sound_sample(oracle: Oracle, members: Sequence[Symbol]) -> NumericMat
             return numeric
         reason = Missing.UNCHECKED(what=CheckOf.NUMBER())
     raise NotDerived(reason)
-
-
-def _reads_better(whole: Expr, named_parts: Iterable[Expr]) -> bool:
-    """Whether one formula is short, and saves much by not repeating what the parts have in common."""
-    return size(whole) <= min(_MAX_UNNAMED, _WORTH_UNNAMING * sum(size(part) + 1 for part in named_parts))
-
-
-def _without_entry_names(formula: RadiusFormula, equation: RankTwoEquation, names: Names) -> RadiusFormula:
-    """The root of a quadratic with the entries K_ij written in, if it then reads better."""
-    entries = [named for named in names.where(formula.radius) if _is_an_entry(named)]
-
-    def written(expr: Expr) -> Expr:
-        return without_repeats(written_out(expr, entries), names)
-
-    if sum(size(named.short) for named in entries) > 4 * _MAX_UNNAMED:
-        return formula
-    root = written(formula.per_period)
-    if not _reads_better(root, [formula.per_period, *(named.short for named in entries)]):
-        return formula
-    trace, minors = written(equation.trace), written(equation.minors)
-    return replace(
-        formula,
-        radius=root ** Rational(1, formula.period),
-        per_period=root,
-        zero_at_threshold=1 - trace + minors,
-        rank_two=replace(equation, trace=trace, minors=minors),
-    )
-
-
-def _is_an_entry(named: Named) -> bool:
-    return isinstance(named.meaning, Message) and named.meaning.phrase is MatrixEntry.NEXT_GENERATION
-
-
-def _sum_by_source(routes: Iterable[Route], names: Names) -> RadiusFormula | None:
-    """A long sum as R_A + R_I + ..., with one name for what each compartment transmits."""
-    by_source: dict[Symbol, list[Expr]] = defaultdict(list)
-    for route in routes:
-        by_source[route.source].append(route.new_cases)
-    terms = {source: gathered(products) for source, products in by_source.items()}
-    if not 1 < len(terms) <= _MAX_NAMED_ROUTES or sum(map(size, terms.values())) <= _MAX_PLAIN:
-        return None
-    sums = [factor for term in terms.values() for factor in Mul.make_args(term) if factor.is_Add]
-    repeats_a_sum = any(len(s.free_symbols) > 1 and sums.count(s) > 1 for s in sums)  # 1 - p may recur
-    if repeats_a_sum and _reads_better(route_sum(list(terms.values())), terms.values()):
-        return None
-    parts = []
-    for source, term in terms.items():
-        symbol = names.fresh(f"R_{source}", f"T_{source}")
-        parts.append(names.add(symbol, term, R0Part.TRANSMITTED_BY(source=source), "route", of=source))
-    total = Add(*parts)
-    return RadiusFormula(total, zero_at_threshold=1 - total, per_period=total)
 
 
 def _verify(formula: RadiusFormula, entries: Entries, states: CycleStates, oracle: Oracle) -> None:
