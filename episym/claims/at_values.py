@@ -9,15 +9,8 @@ from episym.algebra.point import Point
 from episym.claims.printed import PrintedNumber
 from episym.claims.readings import ModelAtValues, NoSuchEquilibrium, Reading, relative_distance
 from episym.results.base import Quantity
-from episym.results.claims import (
-    Closeness,
-    Compared,
-    Kinship,
-    SameThreshold,
-    TrueStability,
-    TrueValue,
-    Verdict,
-)
+from episym.results.claims import Compared, Verdict
+from episym.results.comparisons import Closeness, Kinship, SameThreshold, TrueStability, TrueValue
 from episym.results.equilibria import Equilibrium
 from episym.results.reproduction import R0
 from episym.spec.records import Claim
@@ -42,7 +35,7 @@ def judge_at_values(pending: Verdict, entry: Sequence[Claim], model: ModelAtValu
         assert reading.point is not None
         verdict = _judge_stability(pending, reading.point)
     else:
-        verdict = _judge_number(pending, model)
+        verdict = judge_number(pending, model)
     is_endemic = reading.point is not None and claim.of != "disease_free"
     if verdict.status == "fails" and is_endemic and not model.equilibria.complete:
         return replace(verdict, search_incomplete=True)
@@ -85,7 +78,7 @@ def _judge_stability(pending: Verdict, point: Equilibrium) -> Verdict:
     )
 
 
-def _judge_number(pending: Verdict, model: ModelAtValues) -> Verdict:
+def judge_number(pending: Verdict, model: ModelAtValues) -> Verdict:
     claim = pending.claim
     actual = pending.actual.value
     if actual is None:

@@ -7,6 +7,7 @@ a check, and the verdict does not call it a proof.
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import NamedTuple
 
 from sympy import Expr
 
@@ -22,11 +23,18 @@ from episym.claims.round_values import ExactSample
 from episym.claims.setting import ClaimSetting
 from episym.claims.threshold import SidesOfOne
 from episym.results.base import Quantity
-from episym.results.claims import Compared, Disagreement, SameThreshold, Verdict
+from episym.results.claims import Compared, Verdict
+from episym.results.comparisons import Disagreement, SameThreshold
 from episym.wording.claims import NotJudged
 from episym.wording.reasons import Missing, NotDerived, Reason
 
 _POINTS = 3  # at which it must agree
+
+
+class BothAtValues(NamedTuple):
+    claimed: float
+    actual: float
+    reading: Reading
 
 
 def judge_by_computed_values(pending: Verdict, setting: ClaimSetting) -> Verdict:
@@ -38,7 +46,7 @@ def judge_by_computed_values(pending: Verdict, setting: ClaimSetting) -> Verdict
             readings = _of_the_same_kind(model.readings(pending.claim), agreed)
             if model is setting.given:
                 pending = replace(pending, actual=readings[0].actual)
-            claimed, reading = nearest_values(pending.claimed, readings, model)
+            claimed, actual, reading = nearest_values(pending.claimed, readings, model)
             _require_its_domain(pending, reading, model)
         except NotDerived as error:
             if not model.system.autonomous:
@@ -49,9 +57,9 @@ def judge_by_computed_values(pending: Verdict, setting: ClaimSetting) -> Verdict
             continue
         if model is setting.given:
             pending = replace(pending, actual=reading.actual)
-        if not agree(claimed, reading.actual.value):
+        if not agree(claimed, actual):
             values = {p.name: float(value) for p, value in model.system.values.items()}
-            disagreement = Disagreement(values, claimed, reading.actual.value, model is setting.given)
+            disagreement = Disagreement(values, claimed, actual, model is setting.given)
             if reading.actual.short != pending.actual.short:  # the formula is that of the counterexample
                 pending = replace(
                     pending, actual=Quantity(short=reading.actual.short, where=reading.actual.where)
@@ -64,13 +72,16 @@ def judge_by_computed_values(pending: Verdict, setting: ClaimSetting) -> Verdict
     return replace(pending, status="undecided", reason=reason)
 
 
-def nearest_values(formula: Expr, readings: Sequence[Reading], model: ModelAtValues) -> tuple[float, Reading]:
-    """The claimed value at the equilibrium where it is closest to the true one, and that reading."""
-    valued = [reading for reading in readings if reading.actual.value is not None]
-    if not valued:
+def nearest_values(formula: Expr, readings: Sequence[Reading], model: ModelAtValues) -> BothAtValues:
+    """At the equilibrium where the claimed value is closest to the true one."""
+    pairs = [
+        BothAtValues(model.value_of(formula, reading), reading.actual.value, reading)
+        for reading in readings
+        if reading.actual.value is not None
+    ]
+    if not pairs:
         raise NotDerived(readings[0].actual.reason or NotJudged.NO_TRUE_VALUE())
-    pairs = [(model.value_of(formula, reading), reading) for reading in valued]
-    return min(pairs, key=lambda pair: relative_distance(pair[0], pair[1].actual.value))
+    return min(pairs, key=lambda pair: relative_distance(pair.claimed, pair.actual))
 
 
 def _of_the_same_kind(readings: list[Reading], agreed: Sequence[Reading]) -> list[Reading]:

@@ -3,18 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from sympy import Symbol
+from sympy import S, Symbol
 
 from episym.algebra.point import Point
 from episym.analysis.checking import agree
-from episym.claims.at_values import printed_number
+from episym.claims.at_values import judge_number, printed_number
 from episym.claims.computed_values import nearest_values
 from episym.claims.conventions import Variant
-from episym.claims.formula_pair import written_claim
+from episym.claims.formula_pair import FormulaPair, written_claim
 from episym.claims.readings import ModelAtValues
 from episym.claims.setting import ClaimSetting
 from episym.results.base import Quantity
-from episym.results.claims import Kinship, SameThreshold, Verdict
+from episym.results.claims import Verdict
+from episym.results.comparisons import Kinship, SameThreshold
 from episym.wording.reasons import Code, NotDerived
 
 Judge = Callable[[ClaimSetting], Verdict]  # of one claim, in any setting
@@ -55,13 +56,31 @@ def _tried(verdict: Verdict, variant: Variant, judge: Judge, is_judged: bool) ->
         if may_need_ties and variant.with_ties:
             candidates.append(variant.with_ties)
         for candidate in candidates:
-            there = judge(candidate.setting)
+            there = _by_its_formula(verdict, candidate) or judge(candidate.setting)
             if there.status == "holds" and _is_telling(there, candidate.setting.given):
                 return _holding_under(candidate, verdict, there)
     except NotDerived as error:
         if error.reason.code is Code.FAULT:
             raise
     return None
+
+
+def _by_its_formula(verdict: Verdict, variant: Variant) -> Verdict | None:
+    """For a number at a state that has no R0 of its own, as where a predator could invade.
+
+    Papers print the value of its formula all the same. The verdict carries the conditions that fail.
+    """
+    claim, model = verdict.claim, variant.setting.given
+    if verdict.claimed is not None or claim.kind != "r0" or not variant.convention.disease_free:
+        return None
+    (reading,) = model.readings(claim)
+    if reading.actual.value is not None or reading.actual.expr is None:
+        return None
+    pair = FormulaPair(model, reading, S.One, {})
+    value = Point(model.system.values)(pair.actual)
+    actual = Quantity(short=reading.actual.short, where=reading.actual.where, value=value)
+    failing = tuple(condition for condition in pair.conditions if condition.holds is False)
+    return judge_number(replace(verdict, actual=actual, same_threshold=None, conditions=failing), model)
 
 
 def _is_telling(there: Verdict, model: ModelAtValues) -> bool:
@@ -73,10 +92,10 @@ def _may_agree(verdict: Verdict, model: ModelAtValues) -> bool:
     if verdict.claimed is None:
         return True
     try:
-        claimed, reading = nearest_values(verdict.claimed, model.readings(verdict.claim), model)
+        both = nearest_values(verdict.claimed, model.readings(verdict.claim), model)
     except NotDerived:
         return True
-    return agree(claimed, reading.actual.value)
+    return agree(both.claimed, both.actual)
 
 
 def _holding_under(variant: Variant, verdict: Verdict, there: Verdict) -> Verdict:

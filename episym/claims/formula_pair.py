@@ -16,7 +16,7 @@ from episym.claims.readings import ModelAtValues, Reading
 from episym.claims.round_values import ExactSample, implied_shares, round_samples
 from episym.claims.threshold import SidesOfOne, pair_off, parts_of_maximum, power_of
 from episym.results.base import Condition, Quantity, written_out
-from episym.results.claims import Disagreement, SameThreshold
+from episym.results.comparisons import Disagreement, SameThreshold
 from episym.results.reproduction import R0, Component
 from episym.wording.claims import NoRightFormula
 from episym.wording.reasons import NotDerived

@@ -20,7 +20,7 @@ from episym.algebra.signs import Bounds, sign
 from episym.claims.domain import divisors
 from episym.notation.text import to_text
 from episym.results.base import Condition, Quantity
-from episym.results.claims import Kinship, SameThreshold
+from episym.results.comparisons import Kinship, SameThreshold
 
 
 @dataclass(frozen=True)

@@ -7,21 +7,20 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
 
-from sympy import Expr, Rational, Symbol
+from sympy import Expr, Symbol
 
 from episym.results.base import Condition, Displayed, Quantity, Result
+from episym.results.comparisons import Closeness, Disagreement, SameThreshold, TrueStability, TrueValue
 from episym.results.conventions import Convention
 from episym.spec.records import Claim
 from episym.wording.claims import (
-    STABILITY,
     ClaimedEquilibrium,
     ClaimStatus,
     NotJudged,
-    PowerOf,
     Remark,
     Subject,
 )
-from episym.wording.inline import Inline, Listed, Math, Number, Reproduction, Term
+from episym.wording.inline import Inline, Listed, Math, Number, Reproduction
 from episym.wording.messages import Message
 from episym.wording.reasons import Reason
 
@@ -37,134 +36,6 @@ class Compared(Enum):
     BY_EXACT_ALGEBRA = auto()
     WITH_CLOSED_FORM = auto()  # a formula, to 30 digits at seeded points
     WITH_COMPUTED_VALUES = auto()  # a formula, with the model derived again at seeded points
-
-
-class Closeness(Enum):
-    """How a claimed number stands to the true one. Only the first two hold."""
-
-    ROUNDED = auto()
-    CUT_OFF = auto()
-    LAST_DIGIT_OFF = auto()
-    OTHER_SIDE_OF_ONE = auto()
-    OF_OTHER_CYCLE = auto()
-    DIFFERENT = auto()
-
-
-@dataclass(frozen=True)
-class TrueValue:
-    value: float
-    digits: int  # enough to compare it with the claimed number
-    closeness: Closeness
-    cycle: str | None = None  # the one that the claimed number belongs to, for OF_OTHER_CYCLE
-
-    def remark(self) -> Message:
-        value = Number(self.value, self.digits)
-        match self.closeness:
-            case Closeness.CUT_OFF:
-                return Remark.VALUE_CUT_OFF(value=value)
-            case Closeness.LAST_DIGIT_OFF:
-                return Remark.VALUE_BUT_FOR_LAST_DIGIT(value=value)
-            case Closeness.OTHER_SIDE_OF_ONE:
-                return Remark.VALUE_ON_OTHER_SIDE(value=value)
-            case Closeness.OF_OTHER_CYCLE:
-                return Remark.VALUE_OF_OTHER_CYCLE(value=value, cycle=Reproduction(self.cycle))
-        return Remark.VALUE(value=value)
-
-
-@dataclass(frozen=True)
-class TrueStability:
-    stable: bool
-    largest_real_part: float | None  # of the eigenvalues, if there are any
-
-    def remark(self) -> Message:
-        stability = STABILITY[self.stable]
-        if self.largest_real_part is None:
-            return Remark.STABILITY(stability=stability)
-        return Remark.STABILITY_BY_EIGENVALUES(stability=stability, largest=Number(self.largest_real_part, 4))
-
-
-@dataclass(frozen=True)
-class Disagreement:
-    """Values at which a claimed formula and the model differ, and what each gives there."""
-
-    values: Mapping[str, float]
-    claimed: float
-    actual: float
-    at_given_values: bool = False
-
-    @property
-    def straddles_one(self) -> bool:
-        return (self.claimed - 1) * (self.actual - 1) < 0
-
-    def exceeds(self, tolerance: float) -> bool:
-        """Whether the two differ by more than this share of their size."""
-        return abs(self.claimed - self.actual) > tolerance * (abs(self.claimed) + abs(self.actual))
-
-    def remark(self, one_is_a_threshold: bool) -> Message:
-        phrase = Remark.DIFFERS
-        if one_is_a_threshold and self.straddles_one:
-            phrase = Remark.DIFFERS_ACROSS_THRESHOLD
-        digits = 4 if self.exceeds(1e-3) else 12
-        claimed, actual = Number(self.claimed, digits), Number(self.actual, digits)
-        return phrase(values=self._assignments(), claimed=claimed, actual=actual)
-
-    def _assignments(self) -> Inline:
-        """Names with the same value share an equation: "mu = gamma = 1 and beta = 2"."""
-        if self.at_given_values or not self.values:
-            return Remark.GIVEN_VALUES()
-        left_sides: dict[float, list[Term]] = {}
-        for name, value in self.values.items():
-            left_sides.setdefault(value, []).extend([Symbol(name), "="])
-        return Listed([Math(*left, Number(value)) for value, left in left_sides.items()], most=30)
-
-
-class Kinship(Enum):
-    """Why a claim passes 1 exactly when the true reproduction number does."""
-
-    POWER = auto()  # it is a positive power of the true number
-    SAME_SIDE = auto()  # the two differ from 1 by a factor that is proved positive
-    PARTS_PAIR_OFF = auto()  # both are maxima, whose parts are akin in one of these two ways
-    VALUE_OF_FORMULA = (
-        auto()
-    )  # it is the value, or an index, of a claimed formula that has the same threshold
-    OTHER_SPLIT = auto()  # it is the true number under another split
-
-
-_NAMED_POWERS = {
-    Rational(2): PowerOf.SQUARE,
-    Rational(3): PowerOf.CUBE,
-    Rational(1, 2): PowerOf.SQUARE_ROOT,
-    Rational(1, 3): PowerOf.CUBE_ROOT,
-}
-
-
-@dataclass(frozen=True)
-class SameThreshold:
-    kinship: Kinship
-    power: Rational | None = None  # for POWER
-    provisos: tuple[Condition, ...] = ()  # the signs of divisors that the argument takes for granted
-
-    def remark_on_number(self, number: Reproduction, is_index: bool) -> Message:
-        if is_index:
-            return Remark.NUMBER_IS_INDEX_OF_FORMULA()
-        if self.kinship is Kinship.POWER:
-            return Remark.NUMBER_IS_POWER(power=self._power_of(number))
-        return Remark.NUMBER_IS_VALUE_OF_FORMULA()
-
-    def remark_on_formula(self, number: Reproduction) -> Message:
-        return Remark.FORMULA_HAS_SAME_THRESHOLD(number=number, argument=self._argument(number))
-
-    def _argument(self, number: Reproduction) -> Message:
-        if self.kinship is Kinship.POWER:
-            return Remark.IS_POWER(power=self._power_of(number))
-        if self.kinship is Kinship.SAME_SIDE:
-            phrase = Remark.SAME_SIDE_WHEREVER if self.provisos else Remark.SAME_SIDE
-        else:
-            phrase = Remark.PARTS_PAIR_OFF_WHEREVER if self.provisos else Remark.PARTS_PAIR_OFF
-        return phrase(number=number, provisos=self.provisos)
-
-    def _power_of(self, number: Reproduction) -> Message:
-        return _NAMED_POWERS.get(self.power, PowerOf.OTHER)(number=number, power=self.power)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -252,11 +123,15 @@ class Verdict(Result):
             yield from self._remarks_at_given_values()
         else:
             yield from self._remarks_on_formula()
+        if self.conditions:
+            yield Remark.ONLY_WHEREVER(conditions=_briefly(self.conditions))
+            yield from self._remark_on_failed_conditions()
         if self.holds_under is not None and self.holds_under.write:
             yield Remark.TO_GET_IT(edits=self.holds_under.write)
 
     def _remarks_on_other_split(self, convention: Convention) -> Iterator[Message]:
         if self.claimed is None:
+            assert convention.actual.value is not None
             found = Remark.VALUE(value=Number(convention.actual.value))
         else:
             found = _AGREEMENTS[self.compared](points=self.points)
@@ -265,9 +140,14 @@ class Verdict(Result):
             Remark.THAT_HAS_SAME_THRESHOLD_WHEREVER if self.conditions else Remark.THAT_HAS_SAME_THRESHOLD
         )
         yield phrase(number=self.number, conditions=_briefly(self.conditions))
+        yield from self._remark_on_failed_conditions()
         yield Remark.TO_GET_IT(edits=convention.write)
         if self.true_value:
             yield Remark.OWN_VALUE(value=Number(self.true_value.value, self.true_value.digits))
+
+    def _remark_on_failed_conditions(self) -> Iterator[Message]:
+        if any(condition.holds is False for condition in self.conditions):
+            yield Remark.NOT_AT_GIVEN_VALUES()
 
     def _remarks_at_given_values(self) -> Iterator[Message]:
         if self.compared is Compared.WITH_ALL_EQUILIBRIA:
@@ -286,8 +166,6 @@ class Verdict(Result):
     def _remarks_on_formula(self) -> Iterator[Message]:
         if self.status == "holds":
             yield _AGREEMENTS[self.compared](points=self.points)
-        if self.conditions:
-            yield Remark.ONLY_WHEREVER(conditions=_briefly(self.conditions))
         if self.same_threshold:
             yield self.same_threshold.remark_on_formula(self.number)
         if self.right_formula:
@@ -310,7 +188,12 @@ _AGREEMENTS: Mapping[Compared | None, Remark] = {
 def _briefly(conditions: Sequence[Condition]) -> Inline:
     if sum(c.left.full_size + c.right.full_size for c in conditions) > _LONGEST_CONDITIONS:
         return Remark.ITS_CONDITIONS()
-    return conditions
+    # An equality is recorded as two inequalities.
+    relations: dict[tuple[Quantity, Quantity], str] = {}
+    for c in conditions:
+        other = relations.get((c.left, c.right))
+        relations[c.left, c.right] = "=" if {other, c.relation} == {">=", "<="} else c.relation
+    return [Math(left, relation, right) for (left, right), relation in relations.items()]
 
 
 def _stating(formula: Quantity) -> Message:

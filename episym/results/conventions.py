@@ -32,7 +32,7 @@ class Convention:
     disease_free: Mapping[Symbol, Expr] = field(default_factory=dict)  # the coordinates that pick the state
     ties: Mapping[Symbol, Expr] = field(default_factory=dict)  # parameters, and what they stand for
     write: tuple[Message, ...] = ()  # the edits that make it the spec's own
-    actual: Quantity | None = None  # what the claim is about, under this convention
+    actual: Quantity = field(default_factory=Quantity)  # what the claim is about, under this convention
 
     def description(self) -> Inline:
         clauses = []

@@ -118,6 +118,7 @@ class Remark(Phrase):
     )
 
     ONLY_WHEREVER = "that is the answer wherever {conditions}"
+    NOT_AT_GIVEN_VALUES = "that is not so at the given values"
     ITS_CONDITIONS = "the conditions of its derivation hold"
 
     HOLDS_UNDER = "it holds {convention}"

@@ -8,7 +8,8 @@ from sympy import Rational, simplify, symbols, sympify
 
 import episym
 from episym.claims import closed_forms
-from episym.results.claims import Closeness, Compared, Kinship
+from episym.results.claims import Compared
+from episym.results.comparisons import Closeness, Kinship
 from episym.wording.claims import NotJudged
 from episym.wording.reasons import Code, Missing
 
