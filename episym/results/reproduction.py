@@ -160,14 +160,10 @@ class R0(ReproductionNumber):
     # Set if a rate jumps at the disease-free state, or has no derivative there. Nothing then follows from
     # R0 or from the Jacobian at that state, even where R0 has a formula.
     no_linearisation: Reason | None = None
+    infection_to_infection: InfectionToInfection | None = None  # that of the cycle, if there is only one
     at_start: Quantity | None = None  # the effective reproduction number at the initial values; no formula
     notes: tuple[Message, ...] = ()
     sensitivity: Mapping[str, Quantity] = field(default_factory=dict)  # every parameter; lazy
-
-    @property
-    def infection_to_infection(self) -> InfectionToInfection | None:
-        """That of the only cycle. Several cycles each have their own."""
-        return self.components[0].infection_to_infection if len(self.components) == 1 else None
 
     @property
     def split(self) -> Message:

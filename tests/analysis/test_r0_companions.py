@@ -61,6 +61,12 @@ def test_bacteria_that_persist_alone_leave_it_no_value(sketch):
     assert r0.infection_to_infection.value is None
 
 
+def test_it_is_r0_under_the_split_by_contacts(sketch):
+    r0 = sketch("S=99 I=1 B=0", "I B", f"{CHOLERA_VALUES} r=0.1", CHOLERA, split="contacts").r0
+    assert (r0.value, r0.infection_to_infection) == (pytest.approx(2), None)
+    assert r0.split.phrase is SplitNote.CONTACTS
+
+
 def test_hosts_and_vectors_give_the_square(sketch):
     r0 = sketch("S=99 I=1 X=500 Y=0", "I Y", "a=0.3 b=0.5 c=0.4 r=0.1 m=0.2", VECTOR).r0
     number = r0.infection_to_infection

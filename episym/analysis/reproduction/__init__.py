@@ -134,6 +134,7 @@ def reproduction(disease_free: DiseaseFree, free_state: DiseaseFreeWork | None) 
         assumptions=assumptions,
         conditions=tuple(dict.fromkeys(conditions)),
         no_linearisation=rates.jump,
+        infection_to_infection=components[0].infection_to_infection if len(components) == 1 else None,
         at_start=None if largest.value is None else number_at_start(names, groups),
         notes=(*notes, *_notes(system, components, never_left)),
         sensitivity=_lazy_indices(system, partial(index_of_largest, largest, components)),
