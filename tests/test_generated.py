@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from episym.codegen.python import module_source
+from episym.files import sealed
 
 ROOT = Path(__file__).parent.parent
 NAMES = sorted(path.stem for path in (ROOT / "specs").glob("*.yaml"))
@@ -13,7 +14,9 @@ NAMES = sorted(path.stem for path in (ROOT / "specs").glob("*.yaml"))
 @pytest.mark.parametrize("name", NAMES)
 def test_not_stale(bundled, name):
     committed = (ROOT / "generated" / f"{name}.py").read_text(encoding="utf-8")
-    assert committed == module_source(bundled(name)), "run `make derive`, and commit generated/"
+    assert committed == sealed(module_source(bundled(name)), ".py"), (
+        "run `make derive`, and commit generated/"
+    )
 
 
 def test_every_module_has_a_spec():

@@ -12,11 +12,13 @@ from sympy import Symbol
 
 from episym.analysis.equilibria.reduced import Law
 from episym.analysis.reproduction.oracle import reproduction_number
+from episym.analysis.reproduction.rates import rough_flows
 from episym.model.numeric import Numeric
 from episym.refutation.cases import Cases, Truth
 from episym.refutation.trials import Trials
 
 _STEP = 1e-60  # of complex-step differentiation
+_JUST_INSIDE = (1e-30, 1e-45)
 _AT_REST = 1e-9  # the net change of a compartment, beside all that passes through it
 _MOVING = 1e-4
 _CLEAR = 1e-6  # a real part, beside the largest entry of the Jacobian
@@ -29,6 +31,7 @@ class Dynamics:
 
     def __init__(self, numeric: Numeric, compartments: Sequence[Symbol], laws: Sequence[Law] = ()) -> None:
         self.numeric = numeric
+        self._is_rough = bool(rough_flows(numeric.system))
         self.rows = self.rows_of(compartments)
         self.stoichiometry = numeric.stoichiometry.toarray()
         self.totals = [total for _, total in laws]
@@ -45,9 +48,20 @@ class Dynamics:
         return self.stoichiometry @ slopes
 
     def _slopes(self, trials: Trials, states: NDArray, columns: NDArray) -> NDArray:
-        """A matrix for each trial, with a row for each flow."""
+        """A matrix for each trial, with a row for each flow.
+
+        In an empty compartment, a rate such as piecewise(r I, I > 0, 0) or I^q has its slope only as a limit.
+        So that is taken at two small distances, and is nan unless they agree.
+        """
+        if not self._is_rough or states[columns].all():
+            return self._slopes_beside(trials, states, columns, 0)
+        near, nearer = (self._slopes_beside(trials, states, columns, distance) for distance in _JUST_INSIDE)
+        largest = abs(nearer).max(axis=1, keepdims=True)
+        return np.where(abs(near - nearer) <= _AT_REST * largest, nearer, np.nan)
+
+    def _slopes_beside(self, trials: Trials, states: NDArray, columns: NDArray, distance: float) -> NDArray:
         stepped = np.repeat(states[:, None, :].astype(complex), len(columns), axis=1)
-        stepped[columns, np.arange(len(columns))] += 1j * _STEP
+        stepped[columns, np.arange(len(columns))] += distance + 1j * _STEP
         rates = self.numeric.rates(stepped, trials.parameters)
         return np.where(np.isfinite(rates.real), rates.imag / _STEP, np.nan).transpose(2, 0, 1)
 

@@ -114,7 +114,7 @@ _LAYOUTS: dict[type, _Layout] = {
     ),
     Verdict: _Layout(
         "subject status explanation",
-        "claimed actual counterexample scenario source line",
+        "claimed actual counterexample holds_under conditions scenario source line",
         {
             "claimed": attrgetter("claim.text"),
             "actual": _actual,
