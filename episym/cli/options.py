@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,6 +12,7 @@ import typer
 from episym.cli.log import set_verbose
 from episym.errors import Diagnostic, Location, SpecError
 from episym.spec import override, read_spec
+from episym.spec.intervals import INDICES
 
 if TYPE_CHECKING:
     from episym.api import Model
@@ -34,8 +36,16 @@ Verbose = Annotated[
 DEFAULT_OUT = Path("generated")
 
 
+def split_setting(setting: str) -> tuple[str, str, str]:
+    """As `partition` at the equals sign, but not at that of a label, as in gamma[>=65]=0.1."""
+    indexed = re.match(rf"[^=\[]*\[{INDICES}\]", setting)
+    start = indexed.end() if indexed else 0
+    name, equals, value = setting[start:].partition("=")
+    return setting[:start] + name, equals, value
+
+
 def assignments(settings: list[str] | None) -> dict[str, str]:
-    pairs = [setting.partition("=") for setting in settings or ()]
+    pairs = [split_setting(setting) for setting in settings or ()]
     for name, equals, _ in pairs:
         if not equals:
             raise SpecError(Diagnostic("bad-setting", f"'{name}' gives no value", f"write {name}=VALUE"))

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from episym.cli.options import split_setting
 from episym.errors import Diagnostic, EpisymError
 from episym.files import Output, write_outputs
+from episym.spec.intervals import INDICES
 from episym.spec.overriding import flat_names
 from episym.spec.records import Spec
 
@@ -47,7 +49,7 @@ def varied(spec: Spec, arguments: list[str] | None, families: bool = True) -> di
     """NAME or NAME=VALUES, by flat name. With `families`, one name may stand for several members."""
     found: dict[str, str | None] = {}
     first_stages = {c.name.removesuffix("_1"): c.name for c in spec.compartments if c.stage == 1}
-    for typed, equals, values in (argument.partition("=") for argument in arguments or ()):
+    for typed, equals, values in map(split_setting, arguments or ()):
         names = [first_stages.get(name, name) for name in flat_names(spec, typed.strip())]
         if len(names) > 1 and not families:
             hint = f"name one, such as {names[0]}; to scale them all, give them a parameter as a factor"
@@ -67,7 +69,7 @@ def outputs(spec: Spec, texts: list[str] | None) -> list[str] | None:
 
     if texts is None:
         return None
-    return [re.sub(r"\w+\[.*?\]", as_sum, text) for text in texts]
+    return [re.sub(rf"\w+\[{INDICES}\]", as_sum, text) for text in texts]
 
 
 def deliver(result: Study, out: Path, stem: list[str], picture: Picture, log_y: bool = False) -> None:

@@ -16,6 +16,7 @@ from episym.model.system import Flow, System
 from episym.notation.latex import SumOver
 from episym.notation.symbols import symbol_latex
 from episym.spec import print_expression, tree
+from episym.spec.intervals import split_indices
 from episym.spec.records import Written
 from episym.wording.inline import Member, Notation, Term
 
@@ -78,8 +79,8 @@ class IndexedModel:
         """The source or target of a flow, from text such as "S[a]"."""
         if not text:
             return None
-        family, _, indices = text.rstrip("]").partition("[")
-        return self._convert.member(family, [index for index in indices.split(",") if index])
+        family, _, indices = text.removesuffix("]").partition("[")
+        return self._convert.member(family, split_indices(indices) if indices else ())
 
     def _family(self, end: Symbol | None) -> str | None:
         """Of one end of a flow, whether that flow is expanded or indexed."""

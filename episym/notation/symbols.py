@@ -34,6 +34,8 @@ _ACCENTS = {
 }
 _RESPELLED = {"ß": "ss", "ø": "o", "æ": "ae", "ł": "l", "ı": "i"}
 _SIGNS = {"+": "{+}", "-": "{-}", "–": "{-}", "<": "{<}", ">": "{>}", ".": ".", " ": r"\,", "_": r"\_"}
+_SIGNS |= {sign: sign for sign in "[](),/"} | dict.fromkeys("‐‑‒—―−", "{-}")
+_SIGNS |= {"=": "{=}", "≥": r"{\geq}", "≤": r"{\leq}", "∞": r"\infty "}
 _WIDEST = 14  # ems
 _GREEK_WORD = "|".join(sorted(_WORDS, key=len, reverse=True))
 # A stem and a subscript that was typed without the underscore. Each alternative has those two groups.

@@ -8,6 +8,7 @@ from typing import Any
 
 from episym.errors import Diagnostic, Location, SpecError
 from episym.spec import keys, limits
+from episym.spec.intervals import INTERVAL, split_indices
 from episym.spec.latex import read_latex
 from episym.spec.naming import canonical, label_key, label_suffix
 from episym.spec.reading import (
@@ -63,7 +64,7 @@ def split_key(key: Scalar) -> tuple[str, list[tuple[str, str | None]]]:
         raise SpecError(Diagnostic("bad-name", f"'{key.text}' cannot be a name", hint, key.location))
     indices = []
     if found[2] is not None:
-        for part in found[2].split(","):
+        for part in split_indices(found[2]):
             index, _, stratum = canonical(part).strip().partition(" in ")
             indices.append((index.strip(), stratum.strip() or None))
     return canonical(found[1]), indices
@@ -83,9 +84,10 @@ def read_strata(reader: Reader, value: Value | None) -> None:
             for item in given.items:
                 label = scalar(item, "a label").text.strip()
                 forms = {label_key(label), label_suffix(label)}
-                if "" in forms or forms & taken or re.search(r"[,\[\]]", label) or not label.isprintable():
+                has_stray_sign = re.search(r"[,\[\]]", re.sub(INTERVAL, "", label))
+                if "" in forms or forms & taken or has_stray_sign or not label.isprintable():
                     message = f"'{label}' cannot be a label of {name}"
-                    hint = "give each label its own letters or digits, with no comma or bracket"
+                    hint = "give each label its own letters or digits; only a range, as [0,5), has a comma"
                     raise SpecError(Diagnostic("bad-label", message, hint, item.location))
                 taken |= forms
             reader.scope.strata[name] = Stratum(scalar(item).text.strip() for item in given.items)

@@ -4,6 +4,8 @@ import keyword
 import re
 import unicodedata
 
+from episym.spec.intervals import DASH, INTERVAL
+
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ"
 NAME = rf"(?:[^\W\d{SUPERSCRIPTS}]|∆)(?:[^\W{SUPERSCRIPTS}]|[∆\u0300-\u036f\u0900-\u0dff\u0e31-\u0e4e])*"
 _SUBSCRIPTS = re.compile("_?([₀-₉ₐ-ₜᵢ-ᵪⱼ]+)")
@@ -46,14 +48,22 @@ def module_name(text: str) -> str:
 
 
 def label_suffix(label: str) -> str:
-    """A label as the end of a name: `0-4` as `0to4`, `65+` as `65plus`."""
-    label = re.sub(r"(?<=\d) ?[-–—] ?(?=\d)", "to", label)
+    """A label as the end of a name: `0-4` as `0to4`, `[0,5)` as `0to5`, `65+` as `65plus`."""
+    label = re.sub(INTERVAL, _as_range, label)
+    label = re.sub(rf"(?<=\d)\s*{DASH}\s*(?=\d)", "to", label)
     for sign, word in (("+", "plus"), (">=", "from"), ("≥", "from"), ("<", "under"), (">", "over")):
         label = label.replace(sign, word)
     return _word_characters(re.sub(r"(?<=\d)\.(?=\d)", "p", label)).replace("_", "")
 
 
+def _as_range(interval: re.Match[str]) -> str:
+    low, high = (end.strip().lower().replace("∞", "inf") for end in interval[0][1:-1].split(","))
+    if "inf" in high:
+        return f"{low}+"
+    return f"upto{high}" if "inf" in low else f"{low}to{high}".replace("-", "minus").replace("+", "")
+
+
 def label_key(label: str) -> str:
     """What two spellings of one label share."""
     label = unicodedata.normalize("NFKC", label).casefold()
-    return re.sub(r"\s", "", re.sub("[‐-―−]", "-", label))
+    return re.sub(r"\s", "", re.sub(DASH, "-", label))

@@ -9,6 +9,7 @@ from typing import TypeVar
 from episym.errors import Diagnostic, SpecError, did_you_mean
 from episym.spec.document import repeated
 from episym.spec.expansion import expander, locator
+from episym.spec.intervals import INDICES
 from episym.spec.keys import Table
 from episym.spec.magnitude import exact_value
 from episym.spec.naming import NAME, canonical
@@ -22,7 +23,7 @@ from episym.spec.tree import Indexed, Node
 
 T = TypeVar("T")
 Fields = dict[str, Value]
-REFERENCE = re.compile(rf"({NAME})\s*(?:\[([^\[\]]*)\])?(?:\([t0]\))?")
+REFERENCE = re.compile(rf"({NAME})\s*(?:\[({INDICES})\])?(?:\([t0]\))?")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 

@@ -10,6 +10,7 @@ from math import prod
 from pathlib import Path
 
 from episym.errors import Diagnostic, Location, SpecError, did_you_mean
+from episym.spec.intervals import INDICES, Spans, span_of, split_indices
 from episym.spec.naming import NAME, canonical, label_key, label_suffix, spelled
 
 Bound = Mapping[str, str]  # the indices in force, in order, each with the stratum that it runs over
@@ -24,10 +25,13 @@ class Stratum:
         self.suffix = {label: label_suffix(label) for label in self.labels}
         self.position = {label: i for i, label in enumerate(self.labels)}
         self._by_key = {label_key(label): label for label in self.labels}
+        self._spans = Spans(self.labels)
 
     def find(self, text: str) -> str | None:
-        """The label that `text` spells, in any letter case."""
-        return text if text in self.position else self._by_key.get(label_key(text))
+        """The label that `text` spells, in any letter case, or that is the same range of ages."""
+        if text in self.position:
+            return text
+        return self._by_key.get(label_key(text)) or self._spans.find(text)
 
     def shifted(self, label: str, by: int) -> str | None:
         i = self.position[label] + by
@@ -37,6 +41,8 @@ class Stratum:
         listed = ", ".join(self.labels[:8])
         if len(self.labels) > 8:
             listed += ", ..."
+        if span_of(text):  # one that looks alike would be other ages
+            return f"its labels are {listed}, and none is for the same ages"
         return did_you_mean(text, self.labels) or f"its labels are {listed}"
 
 
@@ -128,7 +134,7 @@ class Scope:
     ) -> tuple[str, ...]:
         """What stands in `family[text]`. When `binding`, an index that is new is added to `bound`."""
         strata = self.families[family]
-        parts = [part.strip() for part in text.split(",")]
+        parts = split_indices(text)
         if len(parts) != len(strata):
             noun = "indices" if len(strata) > 1 else "index"
             message = f"{family} takes {len(strata)} {noun}, not {len(parts)}"
@@ -168,8 +174,8 @@ class Scope:
             len(index) <= _SHORT or index in next(iter(self.strata.values())).position
         ):
             return next(iter(self.strata))
-        for name, inside in re.findall(rf"({NAME})\s*\[([^\[\]]*)\]", text):
-            for part, stratum in zip(inside.split(","), self.families.get(self.find(name) or "", ())):
+        for name, inside in re.findall(rf"({NAME})\s*\[({INDICES})\]", text):
+            for part, stratum in zip(split_indices(inside), self.families.get(self.find(name) or "", ())):
                 if (split_index(part) or ("",))[0] == index:
                     return stratum
         return None

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from episym.errors import Diagnostic, Location
+from episym.spec.intervals import INTERVAL
 from episym.spec.source import Problems, Scalar, Source, Value
 
 _OPENING = "“”„‘’‚«"
@@ -96,6 +97,17 @@ def _needs_quotes(value: Scalar, sign: str) -> Diagnostic:
     return Diagnostic("needs-quotes", message, f"put the value in quotes: '{rest.strip()}'", location)
 
 
+def _bare_interval(place: Location) -> Diagnostic | None:
+    """A label such as [0,5) with no quotes, whose brackets do not pair up."""
+    unquoted_text = re.sub(r"""(["']).*?\1|#.*""", lambda quoted: " " * len(quoted[0]), place.text)
+    for found in re.finditer(INTERVAL, unquoted_text):
+        if found[0][0] + found[0][-1] in ("[)", "(]"):
+            message = f"YAML takes the brackets and the comma of {found[0]} as its own"
+            hint = f"put each such label, or the value that holds it, in quotes: '{found[0]}'"
+            return Diagnostic("needs-quotes", message, hint, replace(place, column=found.start() + 1))
+    return None
+
+
 def spaced_colon(line: str) -> str:
     """The mend for `beta:0.5` or `beta = 0.5`, or "" if the line is neither."""
     found = _NO_SPACE.fullmatch(line)
@@ -120,6 +132,8 @@ def explain(error: Exception, source: Source, last: Scalar | None) -> Diagnostic
     location = source.at(min(mark.index, len(source.text))) if mark else Location(source.file)
     start = source.at(opened.index) if opened else location
     hint = "line up the entries of a block, and put a value that holds ': ' or starts with a sign in quotes"
+    if bare := _bare_interval(start) or _bare_interval(location):
+        return bare
     if (
         "flow" in context
         and last

@@ -1,4 +1,4 @@
-"""Vectors and matrices from CSV files as spreadsheets save them. Every entry is found by its labels."""
+"""Vectors and matrices from CSV files as spreadsheets save them. Entries are found by their labels."""
 
 import csv
 import io
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from episym.errors import Diagnostic, Location, SpecError, did_you_mean
+from episym.spec.bare_tables import bare_grid
 from episym.spec.decoding import clean, read_text
 from episym.spec.naming import label_key
 from episym.spec.numerals import decimal_mark, is_doubtful, plain_number
@@ -41,7 +42,11 @@ def names_table(text: str) -> bool:
 def read_table(path: Scalar, scope: Scope, strata: Sequence[str], column: str, name: str) -> list[Node]:
     """The values in the order of the labels. `column`, or else `name`, chooses among several columns."""
     table = _Table(path, scope, strata)
-    entries = table.entries(column, name)
+    try:
+        entries = table.entries(column, name)
+    except SpecError:
+        if column or not (entries := table.entries_by_position()):
+            raise
     order = list(product(*(scope.strata[stratum].labels for stratum in strata)))
     if missing := list(islice((labels for labels in order if labels not in entries), 4)):
         listed = "; ".join(", ".join(labels) for labels in missing[:3])
@@ -117,6 +122,9 @@ class _Table:
             message = f"{self.path.text} holds no labels of {' or '.join(dict.fromkeys(self.strata))}"
             listed = self.scope.strata[self.strata[0]].hint("")
             hint = f"head the rows, and a matrix's columns, with them: {listed}"
+            if len(self.strata) == 2:
+                height, width = (len(self.scope.strata[stratum].labels) for stratum in self.strata)
+                hint += f". Or give only the numbers, in that order: {height} rows of {width}"
             raise SpecError(Diagnostic("bad-table", message, hint, self.path.location))
         head = [cell for cell in self.rows[first].cells if cell]
         across = self.scope.strata[self.strata[-1]]
@@ -134,6 +142,22 @@ class _Table:
             except SpecError as error:
                 errors.append(error)
         raise errors[0]
+
+    def entries_by_position(self) -> dict[tuple[str, ...], tuple[_Row, int]]:
+        """Those of a matrix that lacks labels. Empty if the file is no such matrix."""
+        if len(self.strata) != 2:
+            return {}
+        down, across = (self.scope.strata[stratum] for stratum in self.strata)
+        for delimiter in ";\t|, ":  # a comma or a space may also stand within a number
+            rows = list(self._rows(delimiter))
+            if grid := bare_grid([row.cells for row in rows], down, across):
+                self.delimiter = delimiter
+                return {
+                    (row_label, column_label): (row, column)
+                    for row_label, row in zip(grid.down, rows[grid.top :])
+                    for column, column_label in enumerate(grid.across, grid.left)
+                }
+        return {}
 
     def _collect(self, entries: Iterator[_Entry]) -> dict[tuple[str, ...], tuple[_Row, int]]:
         found: dict[tuple[str, ...], tuple[_Row, int]] = {}

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from episym.errors import Diagnostic, SpecError
 from episym.spec.functions import ALIASES, FUNCTIONS, Arity
+from episym.spec.intervals import INDICES
 from episym.spec.naming import NAME, SUPERSCRIPTS
 from episym.spec.numerals import NUMBER, NUMBER_IN_LIST, read_number
 from episym.spec.source import Scalar
@@ -27,6 +28,7 @@ _TOKEN = re.compile(
     rf"(?P<space>\s+)|(?P<name>{NAME})|(?P<raised>[{SUPERSCRIPTS}]+)|(?P<number>\.?[0-9])"
     r"|(?P<sign>\*\*|\.[*/^]|[<>=!]=|[-+*/^()\[\]{},<>≤≥≠√])"
 )
+_INDICES = re.compile(rf"\[({INDICES})\]")
 _TIMES_TEN = re.compile(rf"\s*[xX*](?=\s*10\s*(?:\^|\*\*|-[0-9]|[{SUPERSCRIPTS}]))")
 _LOST_POWER = re.compile(r"(?:^|[0-9]\s*[*xX]\s*)(10-([0-9]+))(?![\w.])")
 _LISTS = {name for name, function in FUNCTIONS.items() if function.arity is not Arity.ONE}
@@ -94,9 +96,9 @@ def tokenize(scalar: Scalar, is_family: Callable[[str], bool]) -> list[Token]:
             inner = [token._replace(start=start, end=position) for token in tokenize(plain, is_family)[:-1]]
             hat, left, right = (Token(sign, typed, start, position) for sign in "^()")
             tokens += [hat, left, *inner, right]
-        elif typed == "[" and before and is_family(before) and (close := text.find("]", start)) > 0:
-            position = close + 1
-            tokens.append(Token("indices", text[start + 1 : close], start, position))
+        elif typed == "[" and before and is_family(before) and (indices := _INDICES.match(text, start)):
+            position = indices.end()
+            tokens.append(Token("indices", indices[1], start, position))
         elif kind == "sign":
             tokens.append(Token(_SPELLINGS.get(typed, typed), typed, start, position))
             if typed in "([{":

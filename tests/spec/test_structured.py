@@ -266,8 +266,8 @@ def test_labels_that_are_numbers(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("young,old\n1,2\n3,4\n", "rows have no labels"),
-        ("1,2\n3,4\n", "holds no labels"),
+        ("young,old\n1,2\n3,4\n5,6\n", "rows have no labels"),
+        ("1,2,3\n4,5,6\n", "holds no labels"),
         (",young,old\nyoung,1,2\n", "no value for old, young"),
         (",young,old\nyoung,1,2\nolde,3,4\n", r"t.csv:3:1.*\n.*\n.*\n.*did you mean 'old'"),
         (",young,olde\nyoung,1,2\nold,3,4\n", "t.csv:1:8.*'olde' is not a label"),
