@@ -106,11 +106,40 @@ class ProductSigns:
                     break
         return facts
 
-    def assumed(self, ratio: Ratio, spare: Symbol) -> list[int]:
-        """What is known when `ratio` is positive. `spare` is a generator of its field that nothing uses."""
+    def assumed(self, ratio: Ratio, spare: Symbol, sides: Sequence[Side] = ()) -> list[int]:
+        """What is known when `ratio` is positive, alone or together with one of `sides`.
+
+        `spare` is a generator of its field that nothing uses.
+        """
         if len(ratio) > _MAX_ASSUMED:
             return [self.vector(ratio)]
-        return self.given([(ComparedWithOne(spare, ratio + ratio.field.one), 1)])
+        above_one = ComparedWithOne(spare, ratio + ratio.field.one)
+        facts = self.given([(above_one, 1)])
+        for position, factor in enumerate(self.factors):
+            for threshold, side in sides:
+                if remainder(self.factor_bit(position), facts) in (0, MINUS):
+                    break
+                sign = self._sign_given_both(factor, above_one, threshold, side)
+                if sign is not None:
+                    facts.append(_with_sign(self.factor_bit(position), sign))
+        return facts
+
+    def _sign_given_both(
+        self, factor: Ratio, above_one: ComparedWithOne, threshold: ComparedWithOne, side: int
+    ) -> int | None:
+        """Trade a parameter for the value of `above_one`, and then another for that of the threshold."""
+        if len(factor) > _MAX_SUBSTITUTED:
+            return None
+        after_trade = ProductSigns({**self.bounds, above_one.slot: (S.One, None)})
+        for parameter, value in list(above_one.solved.items())[:_MAX_PARAMETERS]:
+            try:
+                traded = ComparedWithOne(threshold.slot, threshold.ratio.substitute(parameter, value))
+                sign = after_trade._sign_given(factor.substitute(parameter, value), traded, side)
+            except TooLarge:
+                continue
+            if sign is not None:
+                return sign
+        return None
 
     def _sign_given(self, factor: Ratio, threshold: ComparedWithOne, side: int) -> int | None:
         """Trade a parameter for the threshold's value, which then has bounds like any other symbol."""

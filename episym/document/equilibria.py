@@ -7,7 +7,7 @@ from string import ascii_lowercase
 from sympy import Symbol
 
 from episym.derivation import Derivation
-from episym.document.equilibria_branches import branch_blocks
+from episym.document.equilibria_branches import branch_blocks, special_case_blocks
 from episym.document.phrases import TIE, because, by_reason, the_table
 from episym.document.records import blocks
 from episym.document.tree import Block, Paragraph, Section, Sentence, Separator, Style, Styled, Table, View
@@ -38,12 +38,14 @@ def section(model: Derivation) -> Section:
     tables: list[Sentence | Table] = []
     if points:
         tables = [_report_table(model, points[:_MOST_POINTS]), *_summary_table(model.system, points)]
-    return Section([*branch_blocks(equilibria.branches), *_at_given_values(equilibria, tables)])
+    branches = [*branch_blocks(equilibria.branches), *special_case_blocks(equilibria.special_cases)]
+    return Section([*branches, *_at_given_values(equilibria, tables)])
 
 
 @blocks.register
 def _all_equilibria(equilibria: Equilibria) -> Iterator[Block]:
     yield from branch_blocks(equilibria.branches, with_values=True)
+    yield from special_case_blocks(equilibria.special_cases, with_values=True)
     points = _listed(equilibria)
     tables = list(_notebook_table(points)) if points else []
     yield from _at_given_values(equilibria, tables)
@@ -100,7 +102,7 @@ def _at_given_values(equilibria: Equilibria, tables: Sequence[Sentence | Table])
         opening.append(Text(", the first ", spelled(_MOST_POINTS), " of ", len(points)))
     items: list[Sentence | Table] = [Sentence(*opening)]
     title = None
-    if len(equilibria.branches) > 1:  # each of those has a title too
+    if len(equilibria.branches) > 1 or equilibria.special_cases:  # each of those has a title too
         title = "At the given values"
     else:
         items.append(Sentence("At the given values", shown=View.BRIEF, end=":"))

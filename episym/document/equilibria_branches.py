@@ -1,12 +1,12 @@
 """The endemic equilibria for all parameter values: a paragraph for each branch."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sympy import Symbol
 
 from episym.document.coordinates import Coordinates, coordinates
-from episym.document.phrases import THE_SYSTEM, TIE, because, conditions, equals, formula, strong
+from episym.document.phrases import THE_SYSTEM, TIE, assignments, because, conditions, equals, formula, strong
 from episym.document.records import blocks
 from episym.document.theorems import statement
 from episym.document.tree import Block, Equation, Paragraph, Sentence, Style, Topic, View
@@ -64,6 +64,20 @@ def branch_blocks(branches: Sequence[Branch], with_values: bool = False) -> Iter
         yield Paragraph([Sentence("This leaves out ", others, shown=View.ALL, style=Style.ASIDE)])
 
 
+def special_case_blocks(cases: Sequence[Branch], with_values: bool = False) -> Iterator[Block]:
+    for number, branch in enumerate(cases[:_MOST_BRANCHES], _MOST_BRANCHES + 1):
+        text = _BranchText(branch, number, False, coordinates(branch.state, "endemic"), with_values)
+        opening = Sentence("Let ", assignments(branch.fixed), ", as at the given values", shown=View.ALL)
+        paragraph = Paragraph([opening, *_body(text)], Text("A special case of ", text.name))
+        yield Topic(
+            [paragraph],
+            subject=f"{branch.label} {number}",
+            branches=2,
+            names=_names(branch),
+            explains=_explained(text),
+        )
+
+
 @blocks.register
 def _one_branch(branch: Branch) -> Iterator[Block]:
     yield _topic(branch, number=1, branch_count=2, with_values=True)  # as one of several, with a title
@@ -108,6 +122,7 @@ def _body(text: _BranchText) -> Sentences:
     if not branch.possible:
         yield from _assumptions(branch)
         yield Sentence(branch.reason, shown=View.ALL)
+        yield from _exception(branch)
         return
     if not (text.state.known or branch.root or branch.forces):
         yield Sentence("No formulas are given for ", text.name, because(branch.reason), shown=View.ALL)
@@ -121,6 +136,12 @@ def _body(text: _BranchText) -> Sentences:
         yield from _closed_form(text)
     yield from _other_coordinates(text)
     yield from _existence(branch)
+    yield from _exception(branch)
+
+
+def _exception(branch: Branch) -> Sentences:
+    if branch.inapplicable or any(condition.holds is False for condition in branch.assuming):
+        yield Sentence("This does not cover the given values", shown=View.ALL)
 
 
 def _assumptions(branch: Branch) -> Sentences:
@@ -225,7 +246,8 @@ def _existence(branch: Branch) -> Sentences:
         False: ", which is not the case at the given values",
         None: None,
     }
-    yield from statement(branch.existence, after=at_given_values[branch.conditions_hold])
+    theorem = replace(branch.existence, fixed={})  # the paragraph of a special case opens with them
+    yield from statement(theorem, after=at_given_values[branch.conditions_hold])
 
 
 def _invasion(text: _BranchText) -> Sentences:

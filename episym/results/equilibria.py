@@ -16,7 +16,7 @@ from episym.wording.reasons import Reason
 
 @dataclass(frozen=True)
 class RootCount:
-    """How many positive roots a polynomial can have, where the conditions `when` hold."""
+    """How many positive roots a polynomial can have, where `when` and its branch's `assuming` hold."""
 
     signs: tuple[int | None, ...]  # of the coefficients, highest power first; None may be either
     possible: tuple[int, ...]  # the counts that those signs allow, in rising order
@@ -55,7 +55,7 @@ class RuleOfSigns:
     """What Descartes' rule says of a branch's polynomial."""
 
     cases: tuple[RootCount, ...]  # one, or one for each side of a threshold where the two differ
-    assuming: tuple[Condition, ...] = ()  # the thresholds that the branch needs; every case takes them too
+    assuming: tuple[Condition, ...] = ()  # what the branch needs anyway; the `when` of every case has it too
     at_given_values: RootCount | None = None  # None if a coefficient has no value
 
     @property
@@ -78,6 +78,10 @@ class Root:
     radical: Quantity | None = None  # of a quadratic that never has a second positive root
 
     @property
+    def counts(self) -> tuple[RootCount, ...]:
+        return self.rule_of_signs.cases
+
+    @property
     def descartes(self) -> str:
         """What the rule of signs says, as plain text."""
         return " ".join(self.rule_of_signs.sentences)
@@ -96,7 +100,9 @@ class Branch(Result):
     possible: bool = True  # False when `reason` says that there is no such equilibrium
     state: Mapping[Symbol, Quantity] = field(default_factory=dict)
     root: Root | None = None
-    exists: tuple[Condition, ...] = ()  # all hold exactly when a closed form is positive
+    # All hold exactly when it exists; a condition with the root in it must hold for some positive root.
+    # With a root or forces, an empty tuple says nothing.
+    exists: tuple[Condition, ...] = ()
     assuming: tuple[Condition, ...] = ()  # what all this takes for granted beyond the declared bounds: p < 1
     invasion: Mapping[str, Quantity] = field(default_factory=dict)  # by absent component
     # With no polynomial in one unknown, `state` may be written in several coupled forces of infection:
@@ -106,6 +112,8 @@ class Branch(Result):
     # Two equal sides, in the only symbol of `forces`, where a rate such as exp(-m*I) is not rational.
     equation: tuple[Quantity, Quantity] | None = None
     reason: Reason | None = None  # set when there is no closed form and no root
+    inapplicable: Reason | None = None  # set when it says nothing of the given values, as with mu = 0
+    fixed: Mapping[Symbol, Expr] = field(default_factory=dict)  # of a special case: what it sets
 
     @property
     def existence(self) -> Theorem | None:
@@ -115,13 +123,25 @@ class Branch(Result):
         conclusion = Existence.EXISTS()
         if self.root is not None and self.root.radical is None:  # there may be no root, or several
             conclusion = Existence.ROOT_GIVES_ONE()
+            if (
+                self.exists[-1].left.short == self.root.polynomial.variable
+                and self.exists[-1].right.short == 0
+            ):
+                conclusion = Existence.REAL_ROOT_GIVES_ONE()
         return Theorem(
-            conclusion=conclusion, status="proved", assuming=self.assuming, when=self.exists, only_when=True
+            conclusion=conclusion,
+            status="proved",
+            fixed=self.fixed,
+            assuming=self.assuming,
+            when=self.exists,
+            only_when=True,
         )
 
     @property
     def conditions_hold(self) -> bool | None:
-        """Whether all of `exists` hold at the given values. None if a missing value leaves that open."""
+        """Whether all of `exists` hold at the given values. None if that is open, or means nothing there."""
+        if self.inapplicable:
+            return None
         if any(condition.holds is False for condition in self.exists):
             return False
         if any(condition.holds is None for condition in self.exists):
@@ -159,3 +179,4 @@ class Equilibria(Result):
     complete: bool = False  # `points` is proved to be the whole list
     method: Message | Literal[""] = ""  # exact root isolation, or a search and why; "" if neither began
     reason: Reason | None = None
+    special_cases: tuple[Branch, ...] = ()  # through the points that `branches` do not cover, by their labels

@@ -146,6 +146,7 @@ class Existence(Phrase):
 
     EXISTS = "this equilibrium exists"
     ROOT_GIVES_ONE = "such a root gives an endemic equilibrium"
+    REAL_ROOT_GIVES_ONE = "a real root gives an endemic equilibrium"
 
 
 class PositiveRoots(Phrase):
@@ -182,6 +183,10 @@ class BranchMeaning(Phrase):
         "cannot sustain the infection"
     )
     POSITIVE_FACTOR = "a factor of a rate is positive"
+    ONE_SIGN = "the statement is for this sign only"
+    OFF_ITS_BOUND = "the parameter is not on its bound"
+    POSITIVE_CONSTANT = "a positive constant of the rates"
+    HAS_A_ROOT = "the polynomial has a positive root"
 
 
 class RootMeaning(EvidentMeaning):

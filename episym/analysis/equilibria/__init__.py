@@ -9,6 +9,7 @@ Points       points                    the steps below, in order
              valued                    the model at one set of values
              exact, search             root isolation, and Newton's method where that is not possible
              ordering                  merge and sort what was found
+             kinks                     whether the rates have a linearisation at a point
              spectrum, invasion        eigenvalues and invasion numbers
 Branches     branches                  the steps below, face by face
              symbolic, thresholds      the equations in symbols, and each reproduction number as a ratio
@@ -18,8 +19,10 @@ Branches     branches                  the steps below, face by face
                coordinates, forms        the shortest formula for each compartment
                naming, outlines          its names and its description
              invasion_formulas         the invasion numbers on it
+             circulation               which compartments are always empty, where nothing can be solved
              checks                    the independent numeric check
 Both         linking                   give each point its branch's label and formulas
+             special_values            given values, such as mu = 0, that the branches do not cover
 """
 
 from collections.abc import Mapping
@@ -29,9 +32,10 @@ from sympy import Rational, Symbol
 
 from episym.analysis.context import Context
 from episym.analysis.equilibria.branches import KnownPoint, all_branches
-from episym.analysis.equilibria.linking import linked, points_without_values
+from episym.analysis.equilibria.linking import is_uncovered, linked, points_without_values
 from episym.analysis.equilibria.points import all_points
 from episym.analysis.equilibria.reduced import Reduced
+from episym.analysis.equilibria.special_values import held_against_the_points, special_cases
 from episym.analysis.equilibria.valued import ValuedModel
 from episym.model.system import System
 from episym.results.equilibria import Equilibria, Equilibrium
@@ -51,8 +55,9 @@ def equilibria(context: Context) -> Equilibria:
     except NotDerived as error:
         return _formulas_only(reduced, error.reason)
     branches = all_branches(reduced, [_known_point(model, point) for point in in_numbers.points])
-    points = tuple(linked(reduced, point, branches) for point in in_numbers.points)
-    return replace(in_numbers, points=points, branches=branches)
+    found = replace(in_numbers, points=tuple(linked(reduced, point, branches) for point in in_numbers.points))
+    branches = tuple(held_against_the_points(reduced, branch, found) for branch in branches)
+    return _with_special_cases(model, replace(found, branches=branches))
 
 
 def points_at(context: Context, values: Mapping[str, float]) -> Equilibria:
@@ -74,6 +79,23 @@ def _formulas_only(reduced: Reduced, reason: Reason) -> Equilibria:
     branches = all_branches(reduced, [])
     points = points_without_values(reduced, branches, reason)
     return Equilibria(points, branches, method=ListingMethod.FORMULAS_ONLY(cause=reason), reason=reason)
+
+
+def _with_special_cases(model: ValuedModel, found: Equilibria) -> Equilibria:
+    """For the points that no general formula covers."""
+    uncovered: dict[str, list[KnownPoint]] = {}
+    for point in found.points:
+        if is_uncovered(point, found.branches):
+            uncovered.setdefault(point.label, []).append(_known_point(model, point))
+    if not uncovered:
+        return found
+    cases = special_cases(model, uncovered)
+    points = []
+    for point in found.points:
+        own = [case for case in cases if case.label == point.label]
+        relinked = linked(model.reduced, point, own)
+        points.append(relinked if own and relinked.label == point.label else point)
+    return replace(found, points=tuple(points), special_cases=cases)
 
 
 def _known_point(model: ValuedModel, point: Equilibrium) -> KnownPoint:

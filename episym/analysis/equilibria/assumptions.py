@@ -1,5 +1,7 @@
 """What the flows imply about the parameters: a factor of a rate, such as 1 - p, is positive."""
 
+from collections.abc import Sequence
+
 from sympy import Add, Expr, S, preorder_traversal
 
 from episym.algebra.signs import sign
@@ -41,18 +43,24 @@ def implied(names: Names) -> list[Condition]:
     system = names.system
     varying = {*system.states, system.time}
     factors = _sums_in_rates(system)
+    # A sum such as p a + (1 - p) b needs no condition beside p < 1.
+    shares = {p: (S.Zero, S.One) for p in system.parameters if 1 - p in factors and p not in system.bounds}
+    shares = {p: interval for p, interval in shares.items() if _is_taken_as_positive(names, 1 - p, factors)}
     conditions = []
     for factor in factors:
         if not varying.isdisjoint(system.uses(factor)):
             continue
-        if sign(system.inline(factor), system.bounds) is not None:
-            continue
-        value = names.given.get(factor)
-        if value is None and -factor in factors:
-            continue  # nothing tells which of the two is the positive one
-        if value is None or value >= 0:
+        bounds = system.bounds if 1 - factor in shares else {**system.bounds, **shares}
+        if sign(system.inline(factor), bounds) is None and _is_taken_as_positive(names, factor, factors):
             conditions.append(positive(names, factor, BranchMeaning.POSITIVE_FACTOR()))
     return conditions
+
+
+def _is_taken_as_positive(names: Names, factor: Expr, factors: Sequence[Expr]) -> bool:
+    value = names.given.get(factor)
+    if value is None:
+        return -factor not in factors  # with both, nothing tells which is the positive one
+    return value >= 0
 
 
 def used_definitions(system: System) -> list[Expr]:

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, groupby
 from typing import NamedTuple
+
+from sympy import Symbol
 
 from episym.algebra.budget import TooLarge, size, time_limit
 from episym.algebra.elimination import Work
@@ -12,9 +14,10 @@ from episym.algebra.point import Point
 from episym.algebra.signs import bounded_sign
 from episym.analysis.equilibria.checks import BranchChecks
 from episym.analysis.equilibria.circulation import always_empty
+from episym.analysis.equilibria.constants import Constants
 from episym.analysis.equilibria.elimination import solve_face
 from episym.analysis.equilibria.equations import share_of
-from episym.analysis.equilibria.families import Family
+from episym.analysis.equilibria.families import Family, admissible
 from episym.analysis.equilibria.forms import SLOTS, Forms
 from episym.analysis.equilibria.invasion_formulas import Invaders, WrittenInvasion
 from episym.analysis.equilibria.naming import BranchNames
@@ -52,6 +55,60 @@ class _Approach(NamedTuple):
 
 
 def all_branches(reduced: Reduced, points: Sequence[KnownPoint]) -> tuple[Branch, ...]:
+    """For both signs of a parameter with a negative `min`, unless more can be said for one of them."""
+    branches = _branches(reduced, points)
+    for signs in _signs_to_try(reduced):
+        if all(map(_is_settled, branches)) or not any(branch.state for branch in branches):
+            break
+        for_one_sign = _branches(Reduced(reduced.context, signs), points)
+        loses_a_branch = len(for_one_sign) < len(branches) and signs != _given_signs(reduced)
+        if not loses_a_branch and all(map(_is_settled, for_one_sign)):
+            branches = for_one_sign
+    return branches
+
+
+def branches_through(reduced: Reduced, points: Sequence[KnownPoint]) -> list[Branch]:
+    """Only those that have formulas, on the faces of `points`."""
+    if len(reduced.states) > _MAX_STATES:
+        return []
+    try:
+        with time_limit(_SECONDS):
+            finder = _BranchFinder(reduced, points)
+            faces = dict.fromkeys(point.face for point in points)
+            return [branch for face in faces for branch in finder.on_face(face, 1) if branch.state]
+    except NotDerived:
+        return []
+
+
+def _given_signs(reduced: Reduced) -> dict[Symbol, int]:
+    """Of the parameters of the rates that may have either sign. One with no value counts as positive."""
+    system = reduced.system
+    used = frozenset().union(*map(system.uses, reduced.links.values()))
+    signs = {}
+    for p, (low, high) in system.bounds.items():
+        if p in used and low < 0 and (high is None or high > 0):
+            signs[p] = -1 if (reduced.context.names.given.get(p) or 0) < 0 else 1
+    return signs
+
+
+def _signs_to_try(reduced: Reduced) -> list[dict[Symbol, int]]:
+    given = _given_signs(reduced)
+    if -1 in given.values():
+        return [given, dict.fromkeys(given, 1)]
+    return [given] if given else []
+
+
+def _is_settled(branch: Branch) -> bool:
+    """Whether it says for which parameters it exists."""
+    has_closed_form = bool(branch.state) and branch.root is None and not branch.forces
+    if has_closed_form or not branch.possible:
+        return True
+    return bool(branch.exists) and not any(
+        c.left.expr_is_missing or c.right.expr_is_missing for c in branch.exists
+    )
+
+
+def _branches(reduced: Reduced, points: Sequence[KnownPoint]) -> tuple[Branch, ...]:
     if not reduced.infected:
         return ()
     if len(reduced.states) > _MAX_STATES:
@@ -88,9 +145,10 @@ class _BranchFinder:
         self.reduced = reduced
         self.points = points
         self.names = reduced.context.names.child()  # those that all the branches share
-        self.checks = BranchChecks(reduced)
         self.work = Work(_TERMS_IN_ALL)
-        self.assuming = tuple(reduced.implied)
+        self.constants = Constants(reduced, self.names)
+        self.assuming = (*reduced.implied, *self.constants.assuming)
+        self.checks = BranchChecks(reduced, self.assuming)
         self.threshold_names = self._threshold_names()
         self.approaches = _approaches(reduced)
         self._models: dict[bool, SymbolicModel] = {}
@@ -99,7 +157,7 @@ class _BranchFinder:
         threshold_names = []
         for cycle in self.reduced.context.r0.components[:_MAX_CYCLES]:
             try:
-                name = rational_form(cycle, self.names)
+                name = rational_form(cycle, self.names, admissible(self.reduced))
             except NotDerived:
                 continue
             if name is not None:
@@ -110,18 +168,24 @@ class _BranchFinder:
         named_exits = approach.named_exits
         if named_exits not in self._models:
             self._models[named_exits] = SymbolicModel(
-                self.reduced, self.names, self.threshold_names, named_exits
+                self.reduced, self.names, self.constants, self.threshold_names, named_exits
             )
         return self._models[named_exits]
 
     def branches(self) -> list[Branch]:
         faces = self._endemic_faces()
         branches: list[Branch] = []
-        for face in faces[:_MAX_FACES]:
-            for branch in self._on_face(face, len(branches) + 1):
-                # That some infected compartments cannot persist is said only if no earlier branch has them.
-                if branch.possible or all(earlier.support != branch.support for earlier in branches):
-                    branches.append(branch)
+        unread = [self.reduced.infected_places(face) for face in faces[_MAX_FACES:]]
+        for places, group in groupby(faces[:_MAX_FACES], self.reduced.infected_places):
+            possible: list[Branch] = []
+            impossible: list[Branch] = []
+            for face in group:
+                for branch in self.on_face(face, len(branches) + len(possible) + 1):
+                    (possible if branch.possible else impossible).append(branch)
+            branches += possible
+            # That some infected compartments cannot persist is said only if that is so on all their faces.
+            if impossible and not possible and places not in unread:
+                branches.append(_impossible_on_all(impossible))
         for face in faces[_MAX_FACES:]:
             if any(point.face == face for point in self.points):
                 reason = NotSolved.TOO_MANY_FACES(limit=_MAX_FACES)
@@ -139,7 +203,7 @@ class _BranchFinder:
         faces = self._model(self.approaches[0]).equations.faces(self.work)
         return sorted(filter(reduced.is_endemic, faces), key=key)
 
-    def _on_face(self, face: Face, first_number: int) -> list[Branch]:
+    def on_face(self, face: Face, first_number: int) -> list[Branch]:
         """By the first approach that stays within its budget."""
         reasons = []
         for approach in self.approaches:
@@ -179,7 +243,7 @@ class _BranchFinder:
     def _checked_and_completed(self, branch: Branch, naming: BranchNames) -> Branch:
         self.checks.verify_branch(branch, naming.names)
         branch = replace(with_thresholds_for_conditions(branch, naming), assuming=self.assuming)
-        if branch.forces:
+        if branch.forces or self.reduced.fixed:
             return branch
         return replace(branch, invasion=self._invasion_numbers(branch, naming))
 
@@ -218,6 +282,14 @@ class _BranchFinder:
                 equality = Math(self.names.quantity(first.shown), "=", self.names.quantity(second.shown))
                 return Impossible.UNLESS_EQUAL(equality=equality)
         return Impossible.UNLESS_COINCIDENCE()
+
+
+def _impossible_on_all(faces: Sequence[Branch]) -> Branch:
+    """The fullest of them, with a reason that holds for each."""
+    exceptions = {branch.reason for branch in faces} - {Impossible.NO_POSITIVE_SOLUTION()}
+    if len(exceptions) > 1:
+        return replace(faces[0], reason=Impossible.UNLESS_COINCIDENCE())
+    return replace(faces[0], reason=next(iter(exceptions), faces[0].reason))
 
 
 def _approaches(reduced: Reduced) -> list[_Approach]:

@@ -3,7 +3,7 @@
 The numeric model shares none of the algebra, so a slip in that shows here. What fails is withheld.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -19,7 +19,7 @@ from episym.analysis.equilibria.invasion import invasion_numbers
 from episym.analysis.equilibria.reduced import Reduced
 from episym.analysis.names import Names
 from episym.model.numeric import compiled
-from episym.results.base import Polynomial, Quantity
+from episym.results.base import Condition, Polynomial, Quantity
 from episym.results.equilibria import Branch
 from episym.wording.equilibria import Checked
 
@@ -29,7 +29,8 @@ Unknowns = dict[Symbol, Any]  # the values of a branch's root or forces
 
 
 class BranchChecks:
-    def __init__(self, reduced: Reduced) -> None:
+    def __init__(self, reduced: Reduced, assuming: Sequence[Condition]) -> None:
+        self.assuming = assuming
         self.reduced = reduced
         self.system = reduced.system
         self.numeric = reduced.context.numeric
@@ -65,15 +66,18 @@ class BranchChecks:
         verify(Checked.INVASION_NUMBER(), self._samples(), test, needed=2)
 
     def _samples(self) -> Iterator[Sample]:
-        """Those that meet what the rates imply."""
+        """Those that meet what the branches assume."""
         context = self.reduced.context
         for drawn in islice(samples(self.system, tuple(context.totals)), _MAX_SAMPLES):
             sample = dict(drawn)
-            for p, (_, high) in self.bounds.items():
-                if high and sample[p] > high:
-                    sample[p] = float(high) / 2
+            for p, (low, high) in self.bounds.items():
+                if high is None and sample[p] < low:
+                    sample[p] = float(low + 1)
+                elif high is not None and not low <= sample[p] <= high:
+                    sample[p] = float(low + high) / 2
+            sample |= {p: Point(sample)(value) for p, value in self.reduced.fixed.items()}
             point = context.names.at(sample)
-            gaps = (point.get(gap(condition)) for condition in self.reduced.implied)
+            gaps = (point.get(gap(condition)) for condition in self.assuming)
             if all(value is not None and value > 0 for value in gaps):
                 yield sample
 

@@ -120,9 +120,11 @@ class _FaceSolver:
         tiers = lifted.tiers | dict.fromkeys((compartment, *functions), KEPT)
         elimination = Elimination(self.equations.field, tiers, self.work, self.equations.bounds)
         cases = elimination.cases(lifted.equations, lifted.nonzero)
+        self.coincidences += elimination.coincidences
         if any(len(case.left) > 1 + len(functions) or not case.core for case in cases):
             raise NotDerived(NotSolved.NOT_RATIONAL())
         # Two equations in one compartment have a common solution only at special values of the parameters.
+        self.coincidences += [case.core[-1] for case in cases if len(case.core) > 1]
         return [Case(case.steps, case.core, (compartment,)) for case in cases if len(case.core) == 1]
 
     def _in_forces(self, lifted: Lifted) -> Case:

@@ -9,8 +9,8 @@ is an equilibrium of the rates as they are written.
 """
 
 import random
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
 from math import prod
 
@@ -28,6 +28,7 @@ from episym.wording.equilibria import NotSolved
 from episym.wording.reasons import NotDerived, Reason
 
 ROUNDED_DIGITS = 25
+_ROUNDING_ERROR = 1e-21  # of a point, with a margin
 _MAX_STATES = 100
 _MAX_PIECES = 16  # combinations
 _TERMS_PER_FACE = 150_000
@@ -79,7 +80,20 @@ def isolate(model: ValuedModel) -> Isolation:
                 isolation.points += points
             except NotDerived as error:
                 isolation.unsolved.setdefault(face, error.reason)
+    if isolation.rounded:
+        points = [point for point in isolation.points if not _is_made_by_rounding(point, isolation.points)]
+        isolation.points = [replace(point, error=_ROUNDING_ERROR) for point in points]
     return isolation
+
+
+def _is_made_by_rounding(point: RestPoint, points: Sequence[RestPoint]) -> bool:
+    """Whether it only just differs from a point with more empty compartments, as it can where R0 = 1."""
+    margin = _ROUNDING_ERROR * max(point.values.values(), default=0)
+    for other in points:
+        gaps = (abs(value - other.values.get(x, 0)) for x, value in point.values.items())
+        if other.values.keys() < point.values.keys() and max(gaps) <= margin:
+            return True
+    return False
 
 
 def _irrational_numbers(expr: Expr) -> Iterator[Expr]:

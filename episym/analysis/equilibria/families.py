@@ -16,12 +16,20 @@ from episym.wording.reasons import NotDerived
 
 
 def admissible(reduced: Reduced) -> Bounds:
-    """The declared bounds, and p < 1 wherever a rate has the factor 1 - p."""
+    """The declared bounds, with p < 1 wherever a rate has the factor 1 - p, and with the chosen signs."""
     system = reduced.system
     shares = {1 - gap(condition) for condition in reduced.implied}
     bounds = {p: (S.Zero, S.One) for p in system.parameters if p in shares}
     bounds.update(system.bounds)
-    return {p: (low, high) for p, (low, high) in bounds.items() if high is None or low < high}
+    for p, sign in reduced.signs.items():
+        low, high = bounds[p]
+        bounds[p] = (S.Zero, high) if sign > 0 else (low, S.Zero)
+    for p, (low, high) in list(bounds.items()):
+        if low == high and low < 0:  # no open interval is a single point, so only its sign is kept
+            bounds[p] = 2 * low, S.Zero
+        elif low == high:
+            del bounds[p]
+    return bounds
 
 
 class Rule(NamedTuple):

@@ -58,9 +58,12 @@ class Forms:
         below_one = [p for p, (_, high) in bounds.items() if high == 1]
         self._shares = [p for p in below_one if not any(expr.has(p) for expr in opaque)]
 
-    def add_threshold(self, name: ThresholdName, ratio: Ratio) -> None:
+    def add_threshold(self, name: ThresholdName, ratio: Ratio, proviso: Ratio | None = None) -> None:
         slot = SLOTS[len(self.thresholds)]
-        self.thresholds.append(RationalThreshold(slot, ratio, name.number, name.shown))
+        proviso = self.field.one if proviso is None else proviso
+        self.thresholds.append(
+            RationalThreshold(slot, ratio, name.number, name.shown, name.stands_in_for, proviso)
+        )
 
     def has_free_slot(self) -> bool:
         return len(self.thresholds) < len(SLOTS)

@@ -46,6 +46,17 @@ def linked(reduced: Reduced, point: Equilibrium, branches: Sequence[Branch]) -> 
     return replace(point, label=branch.label, state=state)
 
 
+def is_uncovered(point: Equilibrium, branches: Sequence[Branch]) -> bool:
+    """Whether it is an isolated endemic point that has no branch, or whose formulas fail at its values."""
+    if point.kind != "endemic" or point.dimension:
+        return False
+    branch = next((branch for branch in branches if branch.label == point.label), None)
+    if branch is None or branch.inapplicable:
+        return True
+    reasons = [quantity.reason for quantity in point.state.values() if quantity.reason]
+    return any(reason.phrase is NoCoordinate.SPECIAL_VALUES for reason in reasons)
+
+
 def _may_hold(reduced: Reduced, branch: Branch, point: Equilibrium) -> bool:
     """A point may have more empty compartments than its branch, as when a parameter is 0."""
     if branch.components != point.components:
@@ -75,7 +86,8 @@ def _match(reduced: Reduced, branch: Branch, point: Equilibrium, preferred: Sequ
     names = reduced.context.names.child()
     for named in (*preferred, *_names_in(branch)):
         if named.symbol not in names.named:  # without its value, so that a bare root gives no formula
-            names.add(named.symbol, named.short, named.meaning, named.role, named.of)
+            value = named.value if named.role == "total" else None
+            names.add(named.symbol, named.short, named.meaning, named.role, named.of, value)
     quantities = {x: names.quantity(quantity.short) for x, quantity in branch.state.items()}
     formulas = {x: quantity for x, quantity in quantities.items() if quantity.value is not None}
     if all(close(quantity.value, point.state[x].value) for x, quantity in formulas.items()):

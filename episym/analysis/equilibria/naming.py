@@ -9,6 +9,7 @@ from sympy import Add, Expr, Symbol, ordered
 
 from episym.algebra.field import Ratio
 from episym.algebra.point import Point
+from episym.algebra.signs import bounded_sign
 from episym.analysis.equilibria.families import Family
 from episym.analysis.equilibria.forms import Forms
 from episym.analysis.equilibria.reduced import Reduced
@@ -34,6 +35,10 @@ class BranchNames:
         self.zeros = reduced.zeros(family.face)
         self.starred: dict[Symbol, Symbol] = {}  # the name of each unknown or definition that has one so far
         self._point = point
+
+    @property
+    def has_point(self) -> bool:
+        return self._point is not None
 
     def star(self, x: Symbol, short: Expr | None) -> Symbol:
         """Name an unknown or a definition. With no `short` it stays a symbol, as a root does."""
@@ -142,9 +147,16 @@ class BranchNames:
                 return replace(quantity, reason=NoCoordinate.DEPENDS_ON_UNKNOWN(unknown=unknown))
         return quantity
 
-    def side_conditions(self, sides: Iterable[ThresholdSide]) -> tuple[Condition, ...]:
-        """Such as R0 > 1."""
+    def side_conditions(
+        self, sides: Iterable[ThresholdSide], beside: Sequence[Ratio]
+    ) -> tuple[Condition, ...]:
+        """Such as R0 > 1, for a list of conditions that also says that each of `beside` is positive."""
         conditions = []
         for threshold, sign in sides:
-            conditions.append(self.names.condition(threshold.number, ">" if sign > 0 else "<", 1))
+            number = threshold.number
+            if threshold.stands_in_for is not None:
+                quotients = [threshold.proviso / ratio for ratio in (self.forms.field.one, *beside)]
+                if any(bounded_sign(quotient, self.forms.bounds) == 1 for quotient in quotients):
+                    number = threshold.stands_in_for
+            conditions.append(self.names.condition(number, ">" if sign > 0 else "<", 1))
         return tuple(conditions)

@@ -17,6 +17,7 @@ from episym.algebra.field import Ratio
 from episym.algebra.sign_products import ProductSigns
 from episym.algebra.signs import Bounds
 from episym.analysis.equilibria.existence import evident_sign
+from episym.analysis.equilibria.forms import SPARE_SLOT
 from episym.analysis.equilibria.naming import BranchNames
 from episym.analysis.equilibria.thresholds import RationalThreshold, ThresholdSide
 from episym.analysis.names import Names
@@ -30,19 +31,28 @@ _EXACTLY_ONE = (1,)
 _NONE = (0,)
 
 
+class Needs(NamedTuple):
+    """What a branch needs of the parameters, whatever its root is. The counts take it for granted."""
+
+    sides: Sequence[ThresholdSide]
+    positive: Sequence[Ratio]
+    written: Sequence[Condition]  # one for each of `positive`
+
+
 class WrittenRoot(NamedTuple):
     root: Root
-    needs: list[ThresholdSide]  # R > 1, if that alone decides whether there is a positive root
+    sides: list[ThresholdSide]  # R > 1, if there is no positive root otherwise
+    is_certain: bool  # there is a positive root wherever the branch has those and its other needs
 
 
 def write_root(
     naming: BranchNames,
     unknown: Symbol,
     equation: Ratio,
-    sides: Sequence[ThresholdSide],
+    needs: Needs,
     thresholds: Sequence[RationalThreshold],
-) -> WrittenRoot:
-    """`sides` are those that the branch needs anyway, and the coefficients may use `thresholds`."""
+) -> WrittenRoot | None:
+    """The coefficients may use `thresholds`. None if it never has a positive root."""
     forms, names = naming.forms, naming.names
     ratios = equation.coefficients(unknown)[::-1]
     deciding = next(
@@ -50,31 +60,36 @@ def write_root(
     )
     regimes: list[list[ThresholdSide]] = [[]]  # the further hypotheses of each count
     if deciding is not None:
-        regimes = [[ThresholdSide(deciding, 1)], [ThresholdSide(deciding, -1)]]
+        if _signs([deciding.excess], needs, [], forms.bounds) == [None]:
+            regimes = [[ThresholdSide(deciding, 1)], [ThresholdSide(deciding, -1)]]
         if deciding not in thresholds:
             thresholds = [*thresholds, deciding]
-    ratios = _with_the_usual_sign(ratios, [*sides, *regimes[0]], forms.bounds)
-    coefficients = _named_coefficients(naming, ratios, thresholds)
+    ratios = _with_the_usual_sign(ratios, _signs(ratios, needs, regimes[0], forms.bounds))
 
+    assuming = (*naming.side_conditions(needs.sides, needs.positive), *needs.written)
     counts = []
     for regime in regimes:
-        signs = _coefficient_signs(ratios, [*sides, *regime], forms.bounds)
-        counts.append(root_count(signs, naming.side_conditions(regime)))
-    first, *below_threshold = counts
-    has_one_or_none = first.possible == _EXACTLY_ONE and all(
-        count.possible == _NONE for count in below_threshold
-    )
+        when = (*assuming, *naming.side_conditions(regime, needs.positive))
+        counts.append(root_count(_signs(ratios, needs, regime, forms.bounds), when))
+    with_roots = [(regime, count) for regime, count in zip(regimes, counts) if count.possible != _NONE]
+    if not with_roots:
+        return None
+
+    coefficients = _named_coefficients(naming, ratios, thresholds)
+    sides: list[ThresholdSide] = []
+    is_certain = False
     radical = None
-    needs = []
-    if has_one_or_none:
-        needs = [side for side in regimes[0] if side not in sides]
-        if len(ratios) == 3 and first.signs[0] == 1:
+    if len(with_roots) == 1:
+        ((sides, count),) = with_roots
+        is_certain = 0 not in count.possible
+        if count.possible == _EXACTLY_ONE and len(ratios) == 3 and count.signs[0] == 1:
             radical = names.quantity(quadratic_root([coefficient.short for coefficient in coefficients], 1))
 
-    cases = _cases(names, counts, coefficients)
-    rule = RuleOfSigns(cases, naming.side_conditions(sides), _at_given_values(coefficients))
+    rule = RuleOfSigns(
+        _cases(names, counts, assuming, coefficients), assuming, _at_given_values(coefficients)
+    )
     polynomial = Polynomial(naming.starred[unknown], coefficients)
-    return WrittenRoot(Root(polynomial, naming.stands_for(unknown), rule, radical), needs)
+    return WrittenRoot(Root(polynomial, naming.stands_for(unknown), rule, radical), sides, is_certain)
 
 
 def quadratic_root(coefficients: Sequence[Expr], sign: int) -> Expr:
@@ -92,24 +107,25 @@ def root_count(signs: Sequence[int | None], when: tuple[Condition, ...] = ()) ->
     return RootCount(tuple(signs), tuple(sorted(possible)), when)
 
 
-def _coefficient_signs(
-    coefficients: Sequence[Ratio], sides: Sequence[ThresholdSide], bounds: Bounds
+def _signs(
+    ratios: Sequence[Ratio], needs: Needs, regime: Sequence[ThresholdSide], bounds: Bounds
 ) -> list[int | None]:
     reasoner = ProductSigns(bounds)
-    # `given` speaks only of the factors that it has met, so the coefficients come first.
-    statements = {
-        i: reasoner.vector(coefficient) for i, coefficient in enumerate(coefficients) if coefficient
-    }
+    # `given` speaks only of the factors that it has met, so the ratios come first.
+    statements = {i: reasoner.vector(ratio) for i, ratio in enumerate(ratios) if ratio}
+    sides = [*needs.sides, *regime]
     known = reasoner.given(sides)
-    signs: list[int | None] = [0] * len(coefficients)
+    for ratio in needs.positive:
+        known += reasoner.assumed(ratio, SPARE_SLOT, sides)
+    signs: list[int | None] = [0] * len(ratios)
     for i, statement in statements.items():
         signs[i] = evident_sign(statement, known)
     return signs
 
 
-def _with_the_usual_sign(ratios: list[Ratio], sides: Sequence[ThresholdSide], bounds: Bounds) -> list[Ratio]:
+def _with_the_usual_sign(ratios: list[Ratio], signs: Sequence[int | None]) -> list[Ratio]:
     """A positive leading coefficient or, where its sign is not known, a negative constant term."""
-    leading, *_, constant = _coefficient_signs(ratios, sides, bounds)
+    leading, *_, constant = signs
     if leading == -1 or (leading is None and constant == 1):
         return [-ratio for ratio in ratios]
     return ratios
@@ -143,13 +159,16 @@ def _free_letter(names: Names, degree: int) -> str:
 
 
 def _cases(
-    names: Names, counts: Sequence[RootCount], coefficients: Sequence[Quantity]
+    names: Names,
+    counts: Sequence[RootCount],
+    assuming: tuple[Condition, ...],
+    coefficients: Sequence[Quantity],
 ) -> tuple[RootCount, ...]:
-    """The two sides of a threshold are one case if they allow the same counts."""
-    if len(counts) == 2 and counts[0].possible == counts[1].possible:
+    """The two sides of a threshold are one case if they allow the same counts, with 0 among them."""
+    if len(counts) == 2 and counts[0].possible == counts[1].possible and 0 in counts[0].possible:
         above, below = counts
         shared_signs = tuple(a if a == b else None for a, b in zip(above.signs, below.signs))
-        return (RootCount(shared_signs, above.possible),)
+        return (RootCount(shared_signs, above.possible, assuming),)
     return tuple(_with_the_discriminant(names, count, coefficients) for count in counts)
 
 
@@ -168,4 +187,6 @@ def _at_given_values(coefficients: Sequence[Quantity]) -> RootCount | None:
         if coefficient.value is None:
             return None
         signs.append(int(np.sign(coefficient.value)))
+    if not any(signs):
+        return None  # at these values every number is a root
     return root_count(signs)

@@ -10,8 +10,9 @@ from sympy.core.relational import Relational
 
 from episym.algebra.calculus import Partials, is_stepped
 from episym.analysis.context import Context
-from episym.analysis.equilibria.assumptions import implied, used_definitions
+from episym.analysis.equilibria.assumptions import gap, implied, used_definitions
 from episym.results.base import Condition
+from episym.wording.equilibria import BranchMeaning
 
 Face = tuple[Symbol, ...]  # the compartments that are positive
 Law = tuple[Mapping[Symbol, Expr], Expr]  # weights and total
@@ -25,8 +26,20 @@ class FlowLink(NamedTuple):
 
 
 class Reduced:
-    def __init__(self, context: Context) -> None:
+    """Formulas may be sought for a part of the parameters only.
+
+    `signs` has 1 or -1 for some that could have either sign, and `fixed` what some others are set to.
+    """
+
+    def __init__(
+        self,
+        context: Context,
+        signs: Mapping[Symbol, int] | None = None,
+        fixed: Mapping[Symbol, Expr] | None = None,
+    ) -> None:
         self.context = context
+        self.signs = signs or {}
+        self.fixed = fixed or {}
         self.system = context.system
         self.counters = context.structure.counters
         self.states = tuple(x for x in self.system.states if x not in self.counters)
@@ -76,8 +89,15 @@ class Reduced:
 
     @cached_property
     def implied(self) -> list[Condition]:
-        """What the rates imply about the parameters, beyond their declared bounds."""
-        return implied(self.context.names)
+        """What the rates imply about the parameters, beyond their declared bounds, and the `signs`."""
+        names = self.context.names
+        conditions = []
+        for condition in implied(names):
+            if names.inline(gap(condition)).xreplace(self.fixed).free_symbols:  # not so 1 - p with p fixed
+                conditions.append(condition)
+        for p, sign in self.signs.items():
+            conditions.append(names.condition(p, ">" if sign > 0 else "<", 0, BranchMeaning.ONE_SIGN()))
+        return conditions
 
     @cached_property
     def derivatives(self) -> dict[Symbol, dict[Symbol, Expr]]:

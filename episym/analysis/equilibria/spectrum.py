@@ -56,6 +56,8 @@ def linear_stability(model: ValuedModel, point: RestPoint, state: State) -> Line
     On a continuum, the zero eigenvalues along it are left out.
     """
     spectrum = _spectrum(model, state, model.reduced.states)
+    of_the_point = point.error * max((abs(z.value) for z in spectrum), default=0)
+    spectrum = [_Eigenvalue(z.value, z.error + of_the_point) for z in spectrum]
     spectrum.sort(key=lambda z: abs(z.value))
     across = sorted(spectrum[point.dimension :], key=lambda z: (-z.value.real, -z.value.imag))
     eigenvalues = tuple(z.value for z in across)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import islice
+from typing import Any
 
 from sympy import Add, Expr, S, Symbol
 
@@ -10,6 +11,7 @@ from episym.algebra.field import Ratio
 from episym.algebra.shapes import weighted_sum
 from episym.algebra.signs import Bounds, sign
 from episym.analysis.equilibria.assumptions import gap
+from episym.analysis.equilibria.constants import Constants
 from episym.analysis.equilibria.equations import Equations
 from episym.analysis.equilibria.families import admissible
 from episym.analysis.equilibria.forms import SLOTS, SPARE_SLOT, Forms
@@ -21,6 +23,8 @@ from episym.results.base import Role, written_out
 
 _MAX_TERMS = 1_500  # of any one polynomial
 _MAX_DISEASE_FREE_NAMES = 6  # that formulas may be written through
+_MAX_EXIT_RATE = 40  # symbols in a definition that may be an exit rate
+_ANY_SIGN: Any = None, None
 
 ExitRates = Mapping[Symbol, Expr]  # names such as k_1, with the sums that they stand for
 
@@ -29,31 +33,39 @@ class SymbolicModel:
     """With `named_exits`, the exit rates stay as names, which keeps the formulas of long chains short."""
 
     def __init__(
-        self, reduced: Reduced, names: Names, thresholds: Sequence[ThresholdName], named_exits: bool
+        self,
+        reduced: Reduced,
+        names: Names,
+        constants: Constants,
+        thresholds: Sequence[ThresholdName],
+        named_exits: bool,
     ) -> None:
         exits: ExitRates = {}
         if named_exits:
-            exits = {name: names.inline(name) for name in _names_with_role(names, "rate")}
+            exits = {name: names.inline(name) for name in _exit_rate_names(reduced, names)}
 
         def in_parameters(expr: Expr) -> Expr:
-            return written_out(expr, (named for named in names.where(expr) if named.symbol not in exits))
+            where = (named for named in names.where(expr) if named.symbol not in exits)
+            return constants.put_into(written_out(expr, where))
 
         disease_free = {}
         for name in islice(_names_with_role(names, "disease_free"), _MAX_DISEASE_FREE_NAMES):
-            if (value := in_parameters(name)) != 0:
+            if (value := in_parameters(name)) != 0 and _is_defined(value):
                 disease_free[name] = value
+        thresholds = [threshold for threshold in thresholds if _is_defined(in_parameters(threshold.shown))]
         formulas = [in_parameters(threshold.shown) for threshold in thresholds]
-        implied = [names.inline(gap(condition)) for condition in reduced.implied]
-        extra = [*SLOTS, SPARE_SLOT, *disease_free, *disease_free.values(), *formulas, *implied]
-        self.equations = _equations(reduced, exits, extra)
+        implied = [constants.put_into(names.inline(gap(condition))) for condition in reduced.implied]
+        provisos = [in_parameters(threshold.proviso) for threshold in thresholds]
+        extra = [*SLOTS, SPARE_SLOT, *disease_free, *disease_free.values(), *formulas, *provisos, *implied]
+        self.equations = _equations(reduced, constants, exits, extra)
         field = self.equations.field
         self.forms = Forms(
             field, self.equations.bounds, names.sums(), disease_free, _transmission_parameters(reduced.system)
         )
         self.implied = [field.of(expr) for expr in implied]  # each is positive
-        for threshold, formula in zip(thresholds, formulas):
+        for threshold, formula, proviso in zip(thresholds, formulas, provisos):
             try:
-                self.forms.add_threshold(threshold, _unsummed(field.of(formula), exits))
+                self.forms.add_threshold(threshold, _unsummed(field.of(formula), exits), field.of(proviso))
             except TooLarge:
                 continue  # the formulas are then written without it
 
@@ -62,23 +74,50 @@ def _names_with_role(names: Names, role: Role) -> list[Symbol]:
     return [symbol for symbol, named in names.named.items() if named.role == role and named.short is not None]
 
 
+def _exit_rate_names(reduced: Reduced, names: Names) -> list[Symbol]:
+    """Those such as k_1, and the user's own definitions that take their place."""
+    if reduced.fixed:
+        return []  # a name would hide the parameters that are set
+    system = reduced.system
+    totals = {_exit_rate(reduced, x).expand() for x in reduced.infected}
+    users = [name for name in system.definitions if name in names.named and system.definitions[name].is_Add]
+    users = [name for name in users if names.full_size(name) <= _MAX_EXIT_RATE]
+    return [
+        *_names_with_role(names, "rate"),
+        *(name for name in users if names.inline(name).expand() in totals),
+    ]
+
+
+def _exit_rate(reduced: Reduced, x: Symbol) -> Expr:
+    """The sum of the constant rates per capita at which `x` is left."""
+    system = reduced.system
+    states = set(reduced.states)
+    per_capita = [system.inline(flow.rate) / x for flow in system.flows if flow.source == x]
+    return Add(*(rate for rate in per_capita if states.isdisjoint(rate.free_symbols)))
+
+
+def _is_defined(expr: Expr) -> bool:
+    """Not so after a parameter that it divides by was set to 0."""
+    return not expr.has(S.NaN, S.ComplexInfinity)
+
+
 def _transmission_parameters(system: System) -> set[Symbol]:
     """Those that occur in no flow but new infections."""
     other_flows = [flow for flow in system.flows if not flow.new_infection]
     return set(system.parameters).difference(*(system.uses(flow.rate) for flow in other_flows))
 
 
-def _equations(reduced: Reduced, exits: ExitRates, extra: Sequence[Expr]) -> Equations:
+def _equations(reduced: Reduced, constants: Constants, exits: ExitRates, extra: Sequence[Expr]) -> Equations:
     system = reduced.system
-    laws = [(weights, system.inline(total)) for weights, total in reduced.laws]
+    laws = [(weights, constants.put_into(system.inline(total))) for weights, total in reduced.laws]
     conserved = {weighted_sum(weights): total for weights, total in laws}
 
     def on_the_totals(expr: Expr) -> Expr:
-        return system.inline(expr).xreplace(conserved)
+        return constants.put_into(system.inline(expr).xreplace(conserved))
 
     rates = {link: on_the_totals(rate) for link, rate in reduced.links.items()}
     for link, correction in _exit_corrections(reduced, exits).items():
-        rates[link] = rates.get(link, S.Zero) + correction
+        rates[link] = rates.get(link, S.Zero) + constants.put_into(correction)
     states = set(reduced.states)
     definitions = {
         symbol: on_the_totals(symbol)
@@ -97,13 +136,10 @@ def _exit_corrections(reduced: Reduced, exits: ExitRates) -> dict[FlowLink, Expr
     """A loss (k - g - mu) x, which is 0, turns the losses g x + mu x of a compartment into k x."""
     if not exits:
         return {}
-    system = reduced.system
-    states = set(reduced.states)
     name_of = {total.expand(): name for name, total in exits.items()}
     corrections = {}
     for x in reduced.states:
-        per_capita = [system.inline(flow.rate) / x for flow in system.flows if flow.source == x]
-        total = Add(*(rate for rate in per_capita if states.isdisjoint(rate.free_symbols)))
+        total = _exit_rate(reduced, x)
         name = name_of.get(total.expand())
         if name is not None:
             corrections[FlowLink(x, None)] = (name - total) * x
@@ -117,6 +153,11 @@ def _bounds(reduced: Reduced, exits: ExitRates) -> Bounds:
     for name, total in exits.items():
         if all(sign(term, of_parameters) == 1 for term in Add.make_args(total)):
             bounds[name] = total, None
+        elif sign(total, of_parameters) != 1:
+            bounds[name] = _ANY_SIGN
+    for law in reduced.context.structure.laws:
+        if law.named and any(weight < 0 for weight in law.weights.values()):
+            bounds[law.total] = _ANY_SIGN
     return bounds
 
 

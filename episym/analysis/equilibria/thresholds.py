@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from sympy import Add, Expr, S, Symbol
 
-from episym.algebra.field import Field
+from episym.algebra.field import Field, Ratio
 from episym.algebra.linear import characteristic
 from episym.algebra.readable import Writer
 from episym.algebra.sign_products import ComparedWithOne
-from episym.algebra.signs import sign
+from episym.algebra.signs import Bounds, sign
 from episym.analysis.names import Names
 from episym.results.base import Matrix
 from episym.results.reproduction import Component
@@ -29,6 +29,9 @@ _MAX_TERMS_WITH_A_ROOT = 200
 class ThresholdName(NamedTuple):
     number: Symbol  # what a condition compares with 1
     shown: Expr  # what a formula uses: R0, R0^2 for a cycle with a vector, or a name of its own
+    # Where `proviso` is positive, `number` is on the same side of 1 as the cycle's own, `stands_in_for`.
+    stands_in_for: Symbol | None = None
+    proviso: Expr = S.One
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class RationalThreshold(ComparedWithOne):
 
     number: Symbol
     shown: Expr
+    stands_in_for: Symbol | None  # these two are as in ThresholdName
+    proviso: Ratio
 
 
 class ThresholdSide(NamedTuple):
@@ -44,7 +49,7 @@ class ThresholdSide(NamedTuple):
     sign: int  # 1: it is above 1; -1: below
 
 
-def rational_form(cycle: Component, names: Names) -> ThresholdName | None:
+def rational_form(cycle: Component, names: Names, bounds: Bounds) -> ThresholdName | None:
     """Where no power of the cycle's number is rational, a new name is added. None if nothing will serve."""
     own = Symbol(cycle.name)
     if cycle.short is not None and own in names.named:
@@ -53,17 +58,17 @@ def rational_form(cycle: Component, names: Names) -> ThresholdName | None:
             return ThresholdName(own, own**cycle.power)
     if cycle.matrix is None or len(cycle.matrix.rows) > _MAX_MATRIX:
         return None
-    return _from_the_matrix(cycle.name, cycle.matrix, names)
+    return _from_the_matrix(cycle.name, cycle.matrix, names, bounds)
 
 
-def _from_the_matrix(cycle: str, matrix: Matrix, names: Names) -> ThresholdName | None:
+def _from_the_matrix(cycle: str, matrix: Matrix, names: Names, bounds: Bounds) -> ThresholdName | None:
     for named in matrix.where:
         if named.symbol not in names.named:
             names.add(named.symbol, named.short, named.meaning, named.role, named.of, named.value)
     name = names.fresh(f"{cycle}_T")
     entries = [[matrix.entries.get((x, y), S.Zero) for y in matrix.columns] for x in matrix.rows]
     terms = _characteristic_terms(entries)
-    if terms and all(sign(names.inline(term), names.system.bounds) == 1 for term in terms):
+    if terms and all(sign(names.inline(term), bounds) == 1 for term in terms):
         # With no negative c_i the polynomial has one positive root, which is above 1 when their sum is.
         meaning = BranchMeaning.SAME_THRESHOLD(cycle=Reproduction(cycle))
         names.add(name, Add(*terms), meaning, "reproduction")
@@ -75,7 +80,9 @@ def _from_the_matrix(cycle: str, matrix: Matrix, names: Names) -> ThresholdName 
     (a, b), (c, d) = entries
     meaning = BranchMeaning.SAME_THRESHOLD_PROVIDED(cycle=Reproduction(cycle), compartment=matrix.rows[1])
     names.add(name, a + b * c / (1 - d), meaning, "reproduction")
-    return ThresholdName(name, name)
+    own = Symbol(cycle)
+    is_non_negative = all(sign(names.inline(entry), bounds) in (0, 1) for entry in (a, b, c, d))
+    return ThresholdName(name, name, own if own in names.named and is_non_negative else None, 1 - d)
 
 
 def _characteristic_terms(entries: Sequence[Sequence[Expr]]) -> list[Expr]:

@@ -29,6 +29,7 @@ class RestPoint:
     values: State
     varying: Face = ()  # the compartments that change along the continuum
     dimension: int = 0
+    error: float = 0.0  # relative, where constants were rounded to find it
 
 
 class ValuedModel:

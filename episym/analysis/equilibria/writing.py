@@ -14,12 +14,12 @@ from episym.analysis.equilibria.assumptions import gap
 from episym.analysis.equilibria.coordinates import write_block
 from episym.analysis.equilibria.existence import Positivity, positivity
 from episym.analysis.equilibria.naming import BranchNames
-from episym.analysis.equilibria.polynomial import write_root
+from episym.analysis.equilibria.polynomial import Needs, write_root
 from episym.analysis.equilibria.thresholds import RationalThreshold, excess_without_root
 from episym.analysis.names import Names
 from episym.results.base import Condition
-from episym.results.equilibria import Branch
-from episym.wording.equilibria import Implicit, NotSolved
+from episym.results.equilibria import Branch, Root
+from episym.wording.equilibria import BranchMeaning, Implicit, NotSolved
 from episym.wording.reasons import NotDerived
 
 
@@ -33,15 +33,20 @@ def write_branch(
         return None
     has_polynomial = family.is_rational and not family.is_coupled
     sides = list(needs.sides)
-    root = None
+    written_root = None
     formulas: dict[Symbol, Expr] = {}
     for block in family.blocks:
         for x in block.case.left:
             formulas[x] = naming.star(x, None)
         formulas |= write_block(naming, block, thresholds)
         if block.case.core and has_polynomial:
-            root, root_needs = write_root(naming, block.case.left[0], block.case.core[0], sides, thresholds)
-            sides += root_needs
+            whatever_the_root = _of_the_parameters(naming, needs)
+            written_root = write_root(
+                naming, *block.case.left, block.case.core[0], whatever_the_root, thresholds
+            )
+            if written_root is None:
+                return None
+            sides += written_root.sides
     state = {x: naming.quantity(formulas.get(x, S.Zero)) for x in naming.reduced.states}
     branch = replace(outline, state=state)
     if family.is_coupled:
@@ -49,8 +54,34 @@ def write_branch(
         return replace(branch, forces=forces, reason=Implicit.COUPLED_FORCES())
     if not family.is_rational:
         return _with_one_equation(branch, naming, thresholds, needs)
-    exists = (*naming.side_conditions(sides), *(_is_positive(naming, ratio) for ratio in needs.further))
-    return replace(branch, root=root, exists=exists)
+    exists = naming.side_conditions(sides, needs.further)
+    exists += tuple(_is_positive(naming, ratio) for ratio in needs.further)
+    if written_root is None:
+        return replace(branch, exists=exists)
+    if exists and not written_root.is_certain and not any(_uses_the_state(naming, r) for r in needs.further):
+        exists += (_root_is_positive(naming, written_root.root),)  # or they would pass for the whole of it
+    return replace(branch, root=written_root.root, exists=exists)
+
+
+def _uses_the_state(naming: BranchNames, ratio: Ratio) -> bool:
+    return not {*naming.family.face, *naming.family.auxiliaries}.isdisjoint(ratio.generators())
+
+
+def _of_the_parameters(naming: BranchNames, needs: Positivity) -> Needs:
+    positive = [ratio for ratio in needs.further if not _uses_the_state(naming, ratio)]
+    return Needs(needs.sides, positive, [_is_positive(naming, ratio) for ratio in positive])
+
+
+def _root_is_positive(naming: BranchNames, root: Root) -> Condition:
+    """It holds at the given values if the polynomial has a positive root there."""
+    count = root.rule_of_signs.at_given_values
+    holds = None
+    if naming.has_point or (count is not None and 0 not in count.possible):
+        holds = True
+    elif count is not None and count.possible == (0,):
+        holds = False
+    zero = naming.quantity(S.Zero)
+    return Condition(naming.quantity(root.polynomial.variable), ">", zero, holds, BranchMeaning.HAS_A_ROOT())
 
 
 def _positivity(
