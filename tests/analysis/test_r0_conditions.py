@@ -71,7 +71,7 @@ def test_the_conditions_hold_here_and_fail_on_another_branch(
 def test_roughness_that_leaves_a_derivative_asks_nothing(open_si, parameters, incidence, more, expected):
     r0 = open_si(parameters, incidence, more).r0
     assert r0.value == pytest.approx(expected)
-    assert (r0.conditions, r0.no_linearisation) == ((), None)
+    assert (r0.conditions, r0.no_linearisation, r0.reason) == ((), None, None)
 
 
 @pytest.mark.parametrize(

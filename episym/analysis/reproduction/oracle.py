@@ -29,8 +29,10 @@ UNDERFLOW = 1e-200  # below this, a complex step has lost its digits, and confir
 _ROUNDING = 1e-13  # beside the largest entry
 _MOST_VISITS = 1e14  # a case that returns to its compartment more often than this never leaves
 _MOST_SAMPLES = 60
-# A rough rate is differentiated just inside the side of infection, by a complex step that is smaller still.
-_INSIDE, _STEP = 1e-140, 1e-155
+# A rough rate is differentiated just inside the side of infection: at two depths, which must agree.
+_DEPTHS = (1e-140, 1e-120)
+_STEP = 1e-15  # the complex step, as a share of the depth
+_CONVERGED = 1e-10  # beside the largest slope
 
 
 def is_non_negative(F: NDArray) -> bool:
@@ -125,15 +127,20 @@ class NumericSplit:
 
     def _one_sided_slopes(self, state: NDArray, parameters: NDArray) -> NDArray:
         """At the state itself, a test such as I > 0 would pick the piece that holds without infection."""
+        slopes, further_in = (self._slopes_inside(state, parameters, depth) for depth in _DEPTHS)
+        largest = abs(slopes).max(axis=0, initial=0)
+        if (abs(slopes - further_in) > _CONVERGED * largest).any():  # as with I^1.01
+            raise NoValue(NoNumericMatrices.UNDEFINED_RATE())
+        slopes[abs(slopes) < _ROUNDING * largest] = 0  # what is left of a term such as I^2
+        return slopes
+
+    def _slopes_inside(self, state: NDArray, parameters: NDArray, depth: float) -> NDArray:
         rows = [self._numeric.index[x] for x in self._infected]
         moved = np.repeat(state[:, None].astype(complex), len(rows), axis=1)
-        moved[rows, np.arange(len(rows))] += _INSIDE + 1j * _STEP
+        moved[rows, np.arange(len(rows))] += depth * (1 + 1j * _STEP)
         rates = self._numeric.rates(moved, parameters)
         rates[~self._touches_infected] = 0
-        slopes = np.where(np.isfinite(rates.real), rates.imag / _STEP, np.nan)
-        # What is left of a term of higher order, such as I^2 or I^1.1.
-        slopes[abs(slopes) < _ROUNDING * abs(slopes).max(axis=0, initial=0)] = 0
-        return slopes
+        return np.where(np.isfinite(rates.real), rates.imag / (depth * _STEP), np.nan)
 
 
 class _Remembered:
