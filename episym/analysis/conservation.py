@@ -16,9 +16,10 @@ from sympy import Add, Expr, Rational, S, Symbol
 from episym.algebra.field import is_zero
 from episym.algebra.linear import blocks
 from episym.analysis.names import Names
+from episym.analysis.ties import Ties
 from episym.model.numeric import Numeric
 from episym.model.system import Flow
-from episym.results.structure import ConservationLaw
+from episym.results.structure import ConservationLaw, Tie
 from episym.wording.reasons import NotDerived
 from episym.wording.structure import TotalMeaning, weighted_sum
 
@@ -123,17 +124,24 @@ def simplex(group: Sequence[Symbol]) -> ConservationLaw:
     return ConservationLaw(weights, total=S.One, initial=S.One, counted=weights)
 
 
-def with_total(names: Names, weights: Weights, counted: Weights, *wishes: str) -> ConservationLaw:
+def with_total(names: Names, ties: Ties, weights: Weights, counted: Weights, *wishes: str) -> ConservationLaw:
     """A law whose total is that of the initial values of `counted`.
 
-    Unless those are written in parameters, the total gets a name, so that formulas hold for any size.
+    If a parameter stands for that total, or the initial values are written in parameters, so is the total.
+    Otherwise it gets a name, so that formulas hold for any size.
     """
     initial_values = names.system.initial
     initial = None
     if all(x in initial_values for x in counted):
         initial = Add(*(weight * initial_values[x] for x, weight in counted.items()))
+    meaning = TotalMeaning.INITIAL_VALUE(total=weighted_sum(counted))
+
+    parameter = ties.parameter_for(counted, initial) if set(counted.values()) == {1} else None
+    if parameter is not None:
+        is_assumed = initial is None or names.given.get(initial - parameter) is None
+        tie = Tie(parameter, names.tie(parameter, meaning), tuple(counted), is_assumed)
+        return ConservationLaw(weights, total=parameter, initial=initial, counted=counted, tie=tie)
     if initial is not None and initial.free_symbols:
         return ConservationLaw(weights, total=initial, initial=initial, counted=counted)
-    meaning = TotalMeaning.INITIAL_VALUE(total=weighted_sum(counted))
     symbol = names.add(names.fresh(*wishes), None, meaning, "total", value=initial)
     return ConservationLaw(weights, total=symbol, initial=initial, named=names.named[symbol], counted=counted)

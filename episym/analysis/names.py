@@ -33,6 +33,7 @@ class Names:
         self._values: dict[Symbol, Any] = {}  # what each name evaluates to: a formula, a number or None
         self._order: dict[Symbol, int] = {}  # in which they were added
         self._last_number: dict[str, int] = {}  # of each stem
+        self._tied: set[Symbol] = set()  # the totals that a parameter stands for
         self.given = Point(ChainMap(self._values, system.values))  # type: ignore[arg-type]
         if parent is None:
             self._add_constant_definitions()
@@ -53,6 +54,7 @@ class Names:
         self._values.update(parent._values)
         self._order.update(parent._order)
         self._last_number.update(parent._last_number)
+        self._tied.update(parent._tied)
         self.given.remember(parent.given)
 
     def child(self) -> Names:
@@ -97,6 +99,12 @@ class Names:
         self.named[symbol] = Named(symbol, short, meaning, role, of, self.given.get(symbol))
         return symbol
 
+    def tie(self, parameter: Symbol, meaning: str) -> Named:
+        """A name for the total that `parameter` stands for. It has that parameter's value at every point."""
+        symbol = self.fresh(f"{parameter}_0", f"{parameter}_initial")
+        self._tied.add(self.add(symbol, None, meaning, "total", value=parameter))
+        return self.named[symbol]
+
     def name(self, short: Expr, stem: str, meaning: str = "", role: Role = "part") -> Expr:
         """A numbered name for `short`: the same one as before, if it has one. Atoms stay as they are."""
         if short.is_Atom:
@@ -133,8 +141,12 @@ class Names:
 
     @property
     def totals(self) -> dict[Symbol, Expr | None]:
-        """The symbols of conserved totals, with their values from the initial state."""
-        return {symbol: self._values[symbol] for symbol, named in self.named.items() if named.role == "total"}
+        """The symbols of conserved totals, with their values from the initial state.
+
+        One that is tied to a parameter cannot vary by itself, and is left out.
+        """
+        totals = [symbol for symbol, named in self.named.items() if named.role == "total"]
+        return {symbol: self._values[symbol] for symbol in totals if symbol not in self._tied}
 
     def full_size(self, expr: Expr) -> int:
         """The size that `expr` has with its names written out."""

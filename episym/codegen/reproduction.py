@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from sympy import Basic, Expr, Rel, S, Symbol
+from sympy import Abs, Basic, Expr, Piecewise, Rel, S, Symbol
 
 from episym.algebra.shapes import weighted_sum
-from episym.analysis.disease_free import DiseaseFreeWork
+from episym.analysis.disease_free import DiseaseFreeWork, untied
 from episym.analysis.disease_free.numbers import pivots
+from episym.analysis.reproduction import reproduction
 from episym.codegen.blocks import CodeBlock, Steps
 from episym.codegen.next_generation import has_new_infections
 from episym.derivation import Derivation
@@ -62,8 +63,16 @@ def reproduction_blocks(derivation: Derivation) -> ReproductionBlocks:
     if not has_new_infections(system):
         return ReproductionBlocks(NoGeneratedR0.NO_NEW_INFECTION())
 
-    formulas = _NamedParts(system, work.support.laws)
-    cycles = _cycles(r0, work, formulas)
+    laws = work.support.laws
+    formulas = _NamedParts(system, laws)
+    cycle_names = [component.name for component in r0.components]
+    if work.result.ties:  # the module's user may set a parameter and the initial values apart
+        try:
+            work = untied(work)
+            r0 = reproduction(work.result, work).result
+        except NotDerived as error:
+            return ReproductionBlocks(error.reason)
+    cycles = _cycles(cycle_names, r0, work, formulas)
     equations, targets = _disease_free_equations(system, work)
     if work.unsolved:
         values = [targets.get(x, S.Zero) for x in system.states]
@@ -73,8 +82,8 @@ def reproduction_blocks(derivation: Derivation) -> ReproductionBlocks:
         if work.stable.complete:  # the faults decide its stability
             equations = {}
     faults = _faults(r0, work, formulas)
-    fixed_laws = [law for law in work.support.laws if law.named is None]
-    totals = [side for law in fixed_laws for side in (weighted_sum(law.counted), law.total)]
+    fixed_laws = [law for law in laws if _is_fixed_by_the_spec(law)]
+    totals = [side for law in fixed_laws for side in (weighted_sum(law.counted), law.initial)]
     return ReproductionBlocks(
         cycles=cycles,
         faults=formulas.steps.block(faults),
@@ -87,14 +96,30 @@ def reproduction_blocks(derivation: Derivation) -> ReproductionBlocks:
     )
 
 
-def _cycles(r0: R0, work: DiseaseFreeWork, formulas: _NamedParts) -> tuple[CycleBlock, ...]:
+def _is_fixed_by_the_spec(law: ConservationLaw) -> bool:
+    """Whether the total is 1 for proportions, or the initial values are written in parameters."""
+    if law.tie is None:
+        return law.named is None
+    return law.initial is not None and not law.initial.is_number
+
+
+def _tied_total(law: ConservationLaw, parameter: Symbol) -> Expr:
+    """The total of the initial values. It is the parameter while the two agree, or a value is missing."""
+    total = law.initial if _is_fixed_by_the_spec(law) else weighted_sum(law.counted)
+    are_apart = Rel(Abs(total - parameter, evaluate=False), parameter / 10**12, ">", evaluate=False)
+    return Piecewise((total, are_apart), (parameter, True), evaluate=False)
+
+
+def _cycles(
+    cycle_names: Sequence[str], r0: R0, work: DiseaseFreeWork, formulas: _NamedParts
+) -> tuple[CycleBlock, ...]:
     """A closed form is used only if tests can tell whether the assumptions on F and V hold."""
     are_testable = all(assumption.complete for assumption in r0.assumptions if assumption is not work.stable)
     place = {x: i for i, x in enumerate(formulas.system.infected)}
     cycles = []
-    for component in r0.components:
+    for name, component in zip(cycle_names, r0.components, strict=True):
         formula = formulas.with_tests(component) if are_testable else None
-        cycles.append(CycleBlock(component.name, tuple(place[x] for x in component.compartments), formula))
+        cycles.append(CycleBlock(name, tuple(place[x] for x in component.compartments), formula))
     return tuple(cycles)
 
 
@@ -130,9 +155,10 @@ def _faults(r0: R0, work: DiseaseFreeWork, formulas: _NamedParts) -> list[Basic]
 class _NamedParts:
     """Turns the named parts of results into steps."""
 
-    def __init__(self, system: System, laws: Iterable[ConservationLaw]) -> None:
+    def __init__(self, system: System, laws: Sequence[ConservationLaw]) -> None:
         self.system = system
         totals = {law.named.symbol: weighted_sum(law.counted) for law in laws if law.named}
+        totals |= {law.tie.total.symbol: _tied_total(law, law.tie.parameter) for law in laws if law.tie}
         self.steps = Steps({**system.definitions, **totals}, ())
 
     def learn(self, where: Iterable[Named]) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from sympy import Symbol
 
 from episym.derivation import Derivation
+from episym.document.condition_rows import condition_rows
 from episym.document.coordinates import Coordinates, coordinates
 from episym.document.phrases import THE_SYSTEM, at_given_values, because, by_reason, formula
 from episym.document.records import blocks
@@ -46,7 +47,8 @@ def _sentences(result: DiseaseFree) -> Iterator[Sentence]:
     yield from _without_values(state)
     for note in result.notes:
         yield Sentence(note, shown=View.ALL, style=Style.ASIDE)
-    yield from _requirements(result.conditions)
+    # The notes have stated the ties.
+    yield from _requirements([c for c in result.conditions if c not in result.tie_conditions])
     for other in result.others[:_MOST_OTHER_STATES]:
         yield _other_state(other)
 
@@ -109,8 +111,11 @@ def _no_value(compartments: Sequence[Symbol], reason: Reason, shown: View) -> Se
 
 
 def _requirements(conditions: Sequence[Condition]) -> Iterator[Sentence]:
-    for condition in conditions[:_MOST_CONDITIONS]:
-        yield Sentence("To ensure that ", condition.meaning, ", we require ", formula(condition))
+    # Of the two halves of an equality, the first stands for both.
+    rows = condition_rows(conditions)
+    conditions = [condition for condition in conditions if condition.relation != "<="]
+    for condition, row in zip(conditions[:_MOST_CONDITIONS], rows):
+        yield Sentence("To ensure that ", condition.meaning, ", we require ", formula(*row))
         yield from at_given_values(condition)
     if len(conditions) > _MOST_CONDITIONS:
         count = len(conditions) - _MOST_CONDITIONS

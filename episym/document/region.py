@@ -92,6 +92,8 @@ def _laws(structure: Structure) -> Iterator[Sentence]:
     parts: list[Inline] = ["Along every solution"]
     if structure.has_proportions:
         parts.append(f" that starts from proportions summing to{TIE}1")
+    elif tied := [law.total for law in structure.laws if law.tie is not None]:
+        parts += [" that starts with the ", by_number(tied, "total ", "totals "), tied]
     parts += [", ", THE_SYSTEM, by_number(rows, " conserves the total ", " conserves the totals ")]
     yield from _displayed(parts, rows, "eq:laws", columns=3)
 

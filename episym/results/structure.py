@@ -11,6 +11,16 @@ from episym.wording.structure import Region
 
 
 @dataclass(frozen=True)
+class Tie:
+    """A parameter that is the total of a closed population, and that formulas write for that total."""
+
+    parameter: Symbol
+    total: Named  # the total of the initial values, under a name of its own
+    compartments: tuple[Symbol, ...]
+    assumed: bool  # a value is missing, so the two were not seen to be equal
+
+
+@dataclass(frozen=True)
 class ConservationLaw:
     """The sum of weight * compartment is constant."""
 
@@ -19,6 +29,7 @@ class ConservationLaw:
     initial: Expr | None  # the total from the initial values; may use parameters
     named: Named | None = None  # when `total` is a symbol of its own
     counted: Mapping[Symbol, Expr] = field(default_factory=dict)  # whose initial values make the total
+    tie: Tie | None = None  # when `total` is a parameter that the initial values are not written in
 
     @property
     def is_plain_sum(self) -> bool:

@@ -76,6 +76,8 @@ class DiseaseFreeNote(Note):
     """The choices that were made."""
 
     CLOSED_POPULATION = "a closed population is taken to be free of past infection, with its initial total"
+    TIED = "{parameters} {parameters:is|are} taken to be {totals}, as at the given values"
+    TIE_ASSUMED = "{parameters} {parameters:is|are} assumed to be {totals}"
     INITIAL_VALUE_SET_ASIDE = (
         "only infection fills {compartments}, so the initial value is set aside and 0 is taken"
     )
@@ -93,12 +95,15 @@ class DiseaseFreeEnsures(Phrase):
     """What a condition on the parameters ensures."""
 
     EQUILIBRIUM = "the disease-free state is an equilibrium"
+    TIE = "{parameter} is the total of its population"
     NON_NEGATIVE = "the disease-free state is non-negative"
     STABLE = "it is stable without disease"
 
 
 class DiseaseFreeTerm(Phrase):
     STATE = "the disease-free state"
+    TOTAL = "the initial total {total}"
+    OWN_TOTALS = "the initial totals of their populations"
     COORDINATE = "{compartment} without disease"
 
 

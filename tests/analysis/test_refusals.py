@@ -268,5 +268,4 @@ def test_doses_that_leave_nobody_susceptible(sketch, infection):
     parameters = "b=0.3 g=0.2 h=0.1 p=0.4 v=10"
     model = sketch("S=990 I=10 J=0 R=0", "I J", parameters, flows, definitions={"N": "S + I + J + R"})
     assert model.r0.value == pytest.approx(0, abs=1e-12)
-    assert model.r0.short is None
-    assert model.r0.reason.mentions(Missing.UNCHECKED)
+    assert model.r0.short is not None

@@ -8,7 +8,7 @@
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,7 @@ from episym.model.system import System
 from episym.results.base import Condition, Quantity
 from episym.results.disease_free import DiseaseFree
 from episym.results.reproduction import Assumption
+from episym.results.structure import Tie
 from episym.wording.disease_free import (
     DiseaseFreeEnsures,
     DiseaseFreeHint,
@@ -41,7 +42,9 @@ from episym.wording.disease_free import (
     NoDiseaseFreeFormula,
 )
 from episym.wording.inline import Math
+from episym.wording.messages import Message
 from episym.wording.reasons import Missing, NotDerived, Reason
+from episym.wording.structure import weighted_sum as written_sum
 
 _MOST_OTHERS = 8  # candidates that are reported beside the chosen one
 
@@ -78,7 +81,8 @@ class DiseaseFreeWork:
 
     def samples(self) -> Iterator[Sample]:
         """Seeded values of the parameters and the conserved totals."""
-        return samples(self.numeric.system, tuple(self.names.totals))
+        named = [law.named.symbol for law in self.support.laws if law.named is not None]
+        return samples(self.numeric.system, tuple(dict.fromkeys([*self.names.totals, *named])))
 
 
 def solve(numeric: Numeric, conservation: Conservation) -> DiseaseFreeWork:
@@ -95,6 +99,16 @@ def solve(numeric: Numeric, conservation: Conservation) -> DiseaseFreeWork:
     if _is_stable_population(general):
         return general
     return _at_given_values(numeric, conservation) or general
+
+
+def untied(work: DiseaseFreeWork) -> DiseaseFreeWork:
+    """The same state, with each tied total under its own name. It holds when the two are set apart."""
+    laws = []
+    for law in work.support.laws:
+        if law.tie is not None:
+            law = replace(law, total=law.tie.total.symbol, named=law.tie.total, tie=None)
+        laws.append(law)
+    return _solved(work.numeric, replace(work.support, laws=tuple(laws)))
 
 
 def result(work: DiseaseFreeWork) -> DiseaseFree:
@@ -142,29 +156,33 @@ def _at_given_values(numeric: Numeric, conservation: Conservation) -> DiseaseFre
 
 def _find(numeric: Numeric, conservation: Conservation, at_values: bool) -> DiseaseFreeWork:
     """The five steps at the top of this file."""
-    system, counters = numeric.system, conservation.laws_and_counters.counters
     names = conservation.names.child()
-    healthy = support(numeric, names, conservation.laws_and_counters, at_values)
-    equations = _equations(system, healthy)
+    return _solved(numeric, support(numeric, names, conservation.laws_and_counters, at_values))
 
-    chosen = choose(numeric, names, healthy, equations)
+
+def _solved(numeric: Numeric, healthy: Support) -> DiseaseFreeWork:
+    system, counters = numeric.system, healthy.counters
+    equations = _equations(system, healthy)
+    chosen = choose(numeric, healthy.names.child(), healthy, equations)
     names = chosen.names
     state = {x: chosen.values.get(x, S.Zero) for x in system.states}
     has_formula = chosen.no_formula is None
 
     vanishing: list[Expr] = []
     if has_formula:
-        vanishing = must_vanish(names, healthy, state, counters, at_values)
+        vanishing = must_vanish(names, healthy, state, counters, healthy.at_values)
     stable = stable_without_disease(numeric, names, healthy, state, has_formula, is_general=not vanishing)
 
-    notes = [*healthy.notes, *chosen.notes]
+    ties = tuple(law.tie for law in healthy.laws if law.tie is not None)
+    notes = [*healthy.notes, *_tie_notes(ties), *chosen.notes]
     if vanishing:
         equalities = [Math(expr, "=", 0) for expr in vanishing]
         notes.append(DiseaseFreeNote.ONLY_AT_GIVEN_VALUES(equalities=equalities))
     record = DiseaseFree(
         state=_coordinates(chosen, healthy, state, counters),
         notes=tuple(notes),
-        conditions=(*_as_conditions(names, vanishing), *stable.conditions),
+        conditions=(*_as_conditions(names, vanishing), *stable.conditions, *_tie_conditions(names, ties)),
+        ties=ties,
         others=tuple(_whole_state(system, other) for other in chosen.others[:_MOST_OTHERS]),
     )
     work = DiseaseFreeWork(record, names, numeric, healthy, state, equations, chosen.unsolved, stable)
@@ -207,6 +225,23 @@ def _coordinates(
 def _as_conditions(names: Names, vanishing: Sequence[Expr]) -> Iterator[Condition]:
     for expr in vanishing:
         yield from names.vanishing(expr, DiseaseFreeEnsures.EQUILIBRIUM())
+
+
+def _tie_conditions(names: Names, ties: Sequence[Tie]) -> Iterator[Condition]:
+    for tie in ties:
+        meaning = DiseaseFreeEnsures.TIE(parameter=tie.parameter)
+        yield names.condition(tie.parameter, ">=", tie.total.symbol, meaning)
+        yield names.condition(tie.parameter, "<=", tie.total.symbol, meaning)
+
+
+def _tie_notes(ties: Sequence[Tie]) -> Iterator[Message]:
+    for note, is_assumed in ((DiseaseFreeNote.TIED, False), (DiseaseFreeNote.TIE_ASSUMED, True)):
+        alike = [tie for tie in ties if tie.assumed == is_assumed]
+        if len(alike) == 1:
+            total = DiseaseFreeTerm.TOTAL(total=written_sum(dict.fromkeys(alike[0].compartments, S.One)))
+            yield note(parameters=[alike[0].parameter], totals=total)
+        elif alike:
+            yield note(parameters=[tie.parameter for tie in alike], totals=DiseaseFreeTerm.OWN_TOTALS())
 
 
 def _whole_state(system: System, candidate: Solution) -> dict[Symbol, Quantity]:

@@ -11,9 +11,10 @@ from dataclasses import replace
 from sympy import Expr, Symbol
 
 from episym.algebra.linear import reachable
-from episym.analysis.conservation import Weights, conserved, with_total
+from episym.analysis.conservation import Weights, conserved, joined, with_total
 from episym.analysis.disease_free.live import successors
 from episym.analysis.names import Names
+from episym.analysis.ties import Ties
 from episym.model.numeric import Numeric
 from episym.model.system import Flow, System
 from episym.results.structure import ConservationLaw, Structure
@@ -36,6 +37,7 @@ def closed_totals(
     """
     sums = _conserved_sums(numeric, names, live, flows, at_values)
     whole_laws = {frozenset(law.weights.items()): law for law in whole.laws}
+    ties = Ties(numeric.system, joined(numeric.system.states, numeric.system.flows))
     laws = []
     for weights, counted in zip(sums, _with_past_cases(numeric.system, sums, whole.counters)):
         same_total = whole_laws.get(frozenset(counted.items()))
@@ -43,7 +45,7 @@ def closed_totals(
             laws.append(replace(same_total, weights=weights))
         else:
             name = _name_of_total(weights) if len(sums) > 1 else "N_0"
-            laws.append(with_total(names, weights, counted, name, f"{name}_0"))
+            laws.append(with_total(names, ties, weights, counted, name, f"{name}_0"))
     return laws
 
 

@@ -27,6 +27,9 @@ class Support:
     odes: Mapping[Symbol, Expr]  # of every compartment, under those flows
     laws: tuple[ConservationLaw, ...]
     notes: tuple[Message, ...]
+    names: Names  # with the totals of those laws
+    counters: tuple[Symbol, ...]
+    at_values: bool  # it uses what holds only at the given values
 
 
 def support(numeric: Numeric, names: Names, whole: Structure, at_values: bool) -> Support:
@@ -52,7 +55,8 @@ def support(numeric: Numeric, names: Names, whole: Structure, at_values: bool) -
     if set_aside := _set_aside(system, empty, healthy_flows, totals, whole.counters):
         notes.append(DiseaseFreeNote.INITIAL_VALUE_SET_ASIDE(compartments=set_aside))
     laws = (*_proportions(system, live), *totals)
-    return Support(live, flows, right_hand_sides(system.states, flows), laws, tuple(notes))
+    odes = right_hand_sides(system.states, flows)
+    return Support(live, flows, odes, laws, tuple(notes), names, whole.counters, at_values)
 
 
 def described(flow: Flow) -> Message:

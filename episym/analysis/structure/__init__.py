@@ -11,11 +11,12 @@ from sympy import Add, S, Symbol
 
 from episym.algebra.point import Point
 from episym.analysis.checking import Sample, agree, samples, vector, verify
-from episym.analysis.conservation import conserved, simplex, with_total
+from episym.analysis.conservation import conserved, joined, simplex, with_total
 from episym.analysis.names import Names
 from episym.analysis.structure.bounds import BoundedGroup, upper_bound
 from episym.analysis.structure.non_negativity import stays_non_negative
 from episym.analysis.structure.populations import Group, balance, crossing_flows, groups_of, total_symbols
+from episym.analysis.ties import Ties
 from episym.model.numeric import Numeric
 from episym.model.system import System
 from episym.results.base import Quantity
@@ -46,8 +47,9 @@ def conservation(numeric: Numeric) -> Conservation:
     sums = conserved(numeric, [x for x in system.states if x not in left_out], system.flows, system.inline)
     symbols = total_symbols(names, [tuple(weights) for weights in sums], last_resort="N_0")
     laws = [simplex(group) for group in system.simplices]
+    ties = Ties(system, joined(system.states, system.flows))
     for weights, symbol in zip(sums, symbols):
-        laws.append(with_total(names, weights, weights, symbol.name, f"{symbol.name}_0"))
+        laws.append(with_total(names, ties, weights, weights, symbol.name, f"{symbol.name}_0"))
 
     in_a_law = {x for law in laws for x in law.weights}
     counters = tuple(x for x in dead_ends if x not in in_a_law)
@@ -111,6 +113,8 @@ def _total(system: System, group: Group, law: ConservationLaw | None, proposed: 
         return group[0]
     if law is not None and law.named is not None and proposed not in system.definitions:
         return law.named.symbol
+    if law is not None and law.tie is not None and proposed not in system.definitions:
+        return law.tie.total.symbol
     return proposed
 
 

@@ -36,7 +36,9 @@ def total_symbols(names: Names, groups: Sequence[Group], last_resort: str) -> li
         symbol = users_names.get(Add(*group))
         if symbol is None:
             wishes = [f"N_{number}" if needs_numbers else "N", last_resort]
-            if suffix := _shared_suffix(group):
+            if len(group) == 1 and len(_shared_suffix(group)) > 1 and group[0].name[1] != "_":
+                wishes = [f"{group[0]}_0"]  # the rest of a word is no suffix
+            elif suffix := _shared_suffix(group):
                 wishes.insert(0, f"N_{suffix}")
             symbol = taken.add(taken.fresh(*wishes), None)
         symbols.append(symbol)
