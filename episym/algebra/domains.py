@@ -95,6 +95,10 @@ class Domain:
             return False
         return self.high is None or bool(value < self.high or (value == self.high and self.includes_high))
 
+    @property
+    def includes_an_end(self) -> bool:
+        return self.includes_low or self.includes_high
+
     @cached_property
     def sign(self) -> Sign:
         if self.low is not None and self.low >= 0:
@@ -113,7 +117,7 @@ class Domain:
     @property
     def variable_sign(self) -> Sign:
         """The sign of the variables of `swept_by`. Two of them are, besides, not both 0."""
-        return Sign.NON_NEGATIVE if self.includes_low or self.includes_high else Sign.POSITIVE
+        return Sign.NON_NEGATIVE if self.includes_an_end else Sign.POSITIVE
 
     def swept_by(self, variables: Sequence[Expr]) -> Expr:
         """A formula that takes every value in the domain, and no other, as `variables` take all of theirs.

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from sympy import Symbol
 
 from episym.algebra.point import Point
+from episym.analysis.linearisation.proof_problem import admissible_domains, uncovered_values
 from episym.derivation import Derivation
 from episym.document.declared_rows import NOT_GIVEN, declared_rows, interval
 from episym.document.given_values import as_typed
@@ -37,22 +38,22 @@ def _given(system: System) -> Sentence:
 
 def _admissible(system: System) -> Sentence:
     meaning = "those that are positive"
-    if system.bounds:
+    if admissible_domains(system).may_be_negative:
+        meaning = "those that are strictly within their bounds, and positive where there is no lower bound"
+    elif system.bounds:
         meaning += " and strictly within their bounds"
     admissible = Styled(Style.EMPHASIS, "admissible")
     return Sentence("Formulas and proofs are for all ", admissible, " values, ", meaning)
 
 
 def _inadmissible(system: System) -> Iterator[Sentence]:
-    outside = []
-    for parameter, value in system.values.items():
-        low, high = system.bounds.get(parameter, (0, None))
-        if value.is_Number and (value <= low or (high is not None and value >= high)):
-            outside.append(parameter)
+    outside = list(uncovered_values(system))
     if not outside:
         return
     subject = Text("The given ", by_number(outside, "value", "values"), " of ", Listed(outside))
-    consequence = Text("the propositions need not apply to ", by_number(outside, "it", "them"))
+    consequence = Text(
+        "a proposition need not apply to ", by_number(outside, "it", "them"), " unless it says so"
+    )
     yield Sentence(subject, by_number(outside, " is", " are"), " not among these, so ", consequence)
 
 

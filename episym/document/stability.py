@@ -144,12 +144,14 @@ def _at_given_values(result: Stability, equilibria: Equilibria) -> Iterator[Sent
         verb = "are" if stable > 1 else "is"
         yield Sentence(opening, f" has {spelled(len(points), 'point')}, of which {count} {verb} stable")
     elif not points and result.label != DISEASE_FREE:
-        if equilibria.complete and not equilibria.reason:
+        # On a bound, its formula may give a state with an empty compartment, which has another label.
+        is_on_a_bound = any(point.kind == "endemic" and not point.label for point in equilibria.points)
+        if equilibria.complete and not equilibria.reason and not is_on_a_bound:
             yield Sentence(opening, " does not exist")
     elif result.stable is not None:
         parts: list[Inline] = [opening, " is stable" if result.stable else " is unstable"]
         if points and points[0].eigenvalues:
             parts += [", with the leading eigenvalue ", leading_eigenvalue(points[0])]
-        if result.status != "proved":
+        if result.status != "proved" or result.outside or result.unmet:
             parts.append("; this is a numerical result, and not a proof")
         yield Sentence(*parts)

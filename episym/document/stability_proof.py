@@ -27,7 +27,7 @@ from episym.results.stability import Factor, Stability
 from episym.wording.inline import EquilibriumName, Inline, J, Joined, Notation, Row, Subscript, Term, Text
 from episym.wording.messages import by_number
 from episym.wording.plain import spelled
-from episym.wording.stability import NeedsNoConditions, StabilityUnproved
+from episym.wording.stability import NeedsNoConditions, StabilityNote, StabilityUnproved
 
 _MOST_JACOBIANS = 4  # that one report prints
 _MOST_ROWS_WHOLE = 8  # a larger Jacobian is given by its diagonal blocks, which hold all its eigenvalues
@@ -125,6 +125,8 @@ def proof_of(result: Stability, factors: SortedFactors, place: int) -> list[Bloc
         paragraphs[-1].append(Sentence(f"The other {others} treated in the same way, and {verb} not printed"))
     if result.status == "proved" and _needs_summing_up(factors.argued):
         paragraphs[-1].append(_summing_up(result, factors))
+    if result.closed:
+        paragraphs[-1].append(Sentence(StabilityNote.PROVED_ON_BOUNDS()))
     return [Paragraph(sentences) for sentences in paragraphs if sentences]
 
 
@@ -242,5 +244,5 @@ def _summing_up(result: Stability, factors: SortedFactors) -> Sentence:
         parts.append(" under the stated " + by_number(result.stable_when, "condition", "conditions"))
     if result.sharp:
         condition = by_number(result.stable_when, "it", "one of them")
-        parts.append(f", and some eigenvalue has a positive one when {condition} is reversed")
+        parts.append(f", and some eigenvalue has a positive one when {condition} is strictly reversed")
     return Sentence(*parts)

@@ -1,16 +1,18 @@
 """Theorems and the steps of their proofs, in the words that every output uses."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 
+from episym.document.condition_rows import condition_rows
 from episym.document.phrases import assignments, conditions, formula
-from episym.document.tree import Block, Conclusion, Paragraph, Proposition, Sentence, View
-from episym.results.base import Step, Theorem
-from episym.wording.inline import Inline, Text
+from episym.document.tree import Block, Conclusion, Equation, Paragraph, Proposition, Sentence, View
+from episym.results.base import Condition, Step, Theorem
+from episym.wording.inline import Inline, Listed, Math, Text
 from episym.wording.messages import by_number
 
 STATUS_WORDS = {"proved": "proved", "false": "refuted", "undecided": "undecided"}
+_MOST_NAMED = 8  # parameters on their bounds
 _STANDING = {"false": "false in general", "undecided": "neither proved nor refuted"}
 
 
@@ -27,19 +29,45 @@ def proposition(
 
 
 def statement(theorem: Theorem, shown: View = View.ALL, after: Inline = None) -> Iterator[Sentence]:
-    """Every hypothesis, and then the conclusion. `after` ends the last sentence."""
+    """Every hypothesis, and then the conclusion. `after` ends the sentence of the conclusion."""
     if theorem.fixed:
         yield Sentence("Let ", assignments(theorem.fixed), shown=shown)
     if theorem.assuming:
-        yield Sentence("Suppose that ", conditions(theorem.assuming), shown=shown)
+        hypotheses = Equation(condition_rows(theorem.assuming), layout="either", columns=3)
+        yield Sentence("Suppose that ", hypotheses, shown=shown)
     parts: list[Inline] = ["Then "] if theorem.fixed or theorem.assuming else []
     parts.append(Conclusion(theorem.conclusion))
     if theorem.when:
         parts += [" exactly when " if theorem.only_when else " if ", conditions(theorem.when)]
     if theorem.when and theorem.otherwise:
-        which = by_number(theorem.when, "that inequality", "one of these inequalities")
-        parts.append(Text(", and ", theorem.otherwise, " if ", which, " is reversed"))
+        parts.append(Text(", and ", theorem.otherwise, " if ", _reversed(theorem.when)))
     yield Sentence(*parts, after, shown=shown)
+    if theorem.closed:
+        yield Sentence("This also holds where ", _on_bounds(theorem.closed), shown=shown)
+    if theorem.outside or theorem.unmet:
+        yield Sentence("The given values are not covered, as ", _not_covered(theorem), shown=shown)
+
+
+def _reversed(when: Sequence[Condition]) -> Inline:
+    """Strictly, as nothing is claimed where the two sides are equal."""
+    first = when[0]
+    sides = first.left.short, first.right.short
+    if len(when) == 1 and all(side is not None and side.is_Atom for side in sides):
+        return Math(first.left, ">" if first.relation in ("<", "<=") else "<", first.right)
+    return Text(by_number(when, "that inequality", "one of these inequalities"), " is strictly reversed")
+
+
+def _on_bounds(closed: Mapping[Symbol, Sequence[Expr]]) -> Inline:
+    cases = []
+    for parameter, (first, *others) in closed.items():
+        cases.append(Text(Math(parameter, "=", first), *(Text(" or ", Math(end)) for end in others)))
+    return Text(Listed(cases, most=_MOST_NAMED), by_number(cases, "", ", alone or together"))
+
+
+def _not_covered(theorem: Theorem) -> Inline:
+    clauses: list[Inline] = [Math(parameter, "=", value) for parameter, value in theorem.outside.items()]
+    clauses += [Text(condition, " fails") for condition in theorem.unmet]
+    return Listed(clauses, most=_MOST_NAMED)
 
 
 class Argument:

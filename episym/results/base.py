@@ -210,4 +210,9 @@ class Theorem:
     assuming: tuple[Condition, ...] = ()
     when: tuple[Condition, ...] = ()
     only_when: bool = False  # the conclusion holds in no other case
-    otherwise: Message | None = None  # what holds when one of `when` is reversed
+    otherwise: Message | None = None  # what holds when one of `when` is strictly reversed
+    # The bounds that parameters may also equal, any number of them at once. The conditions must still hold.
+    closed: Mapping[Symbol, tuple[Expr, ...]] = field(default_factory=dict)
+    # Why it says nothing of the given values: those that are on or beyond a bound that it does not cover,
+    outside: Mapping[Symbol, Expr] = field(default_factory=dict)
+    unmet: tuple[Condition, ...] = ()  # and those of `assuming` that a reader would not expect to fail there

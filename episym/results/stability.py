@@ -1,7 +1,7 @@
 """Local stability as theorems."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sympy import Expr, Symbol
 
@@ -50,12 +50,21 @@ class SpecialCase:
     fixed: Mapping[Symbol, Expr]
     assuming: tuple[Condition, ...]
     steps: tuple[Step, ...]  # of its proof
+    closed: Mapping[Symbol, tuple[Expr, ...]] = field(default_factory=dict)  # as in a Theorem
+    outside: Mapping[Symbol, Expr] = field(default_factory=dict)
 
     @property
     def theorem(self) -> Theorem:
         stable = Stable.ENDEMIC(name=EquilibriumName(self.label))
         conclusion = Stable.WHENEVER_IT_EXISTS(conclusion=stable)
-        return Theorem(conclusion=conclusion, status="proved", fixed=self.fixed, assuming=self.assuming)
+        return Theorem(
+            conclusion=conclusion,
+            status="proved",
+            fixed=self.fixed,
+            assuming=self.assuming,
+            closed=self.closed,
+            outside=self.outside,
+        )
 
     @property
     def note(self) -> str:
@@ -74,7 +83,11 @@ class Stability(Result):
 
     assuming: tuple[Condition, ...] = ()
     stable_when: tuple[Condition, ...] = ()
-    sharp: bool = False  # and it is unstable when one of `stable_when` is reversed
+    sharp: bool = False  # and it is unstable when one of `stable_when` is strictly reversed
+    # These three are as in a Theorem. They are empty unless it is proved.
+    closed: Mapping[Symbol, tuple[Expr, ...]] = field(default_factory=dict)
+    outside: Mapping[Symbol, Expr] = field(default_factory=dict)
+    unmet: tuple[Condition, ...] = ()
     # Zero eigenvalues along a continuum of equilibria. With any, the theorem is not about asymptotic
     # stability: it says that the continuum attracts (all other eigenvalues have negative real parts).
     neutral: int = 0
@@ -110,6 +123,9 @@ class Stability(Result):
             assuming=self.assuming,
             when=self.stable_when,
             otherwise=otherwise,
+            closed=self.closed,
+            outside=self.outside,
+            unmet=self.unmet,
         )
 
     def _conclusion(self) -> Message:

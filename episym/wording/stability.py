@@ -35,6 +35,14 @@ class NoStability(Why):
         Code.NOT_APPLICABLE,
         "the disease-free state is an equilibrium only at special values of the parameters",
     )
+    JUMP = (
+        Code.NOT_APPLICABLE,
+        "{flow} jumps at this state, so the linearisation says nothing of what happens near it",
+    )
+    NEVER_AT_REST = (
+        Code.IMPOSSIBLE,
+        "there is no such equilibrium, as {compartments} would only fill or only drain",
+    )
     FAILED_CHECK = Code.FAILED_CHECK, "the theorem failed its check at the given values, so it is withheld"
 
 
@@ -58,6 +66,11 @@ class NoVerdictAtValues(Why):
     """Why an equilibrium is called neither stable nor unstable at the given values."""
 
     DOES_NOT_EXIST = Code.IMPOSSIBLE, "it does not exist at the given values"
+    NOT_FOUND = Code.NOT_FOUND, "no such equilibrium was found at the given values"
+    IN_ANOTHER_CASE = (
+        Code.NOT_APPLICABLE,
+        "the given values are not strictly within the case of the rates that was linearised",
+    )
     ON_A_BOUNDARY = (
         Code.NOT_APPLICABLE,
         "an eigenvalue has zero real part at the given values, so linearisation cannot tell",
@@ -100,6 +113,9 @@ class StabilityNote(Note):
         "directions across it"
     )
     NO_JACOBIAN = "the Jacobian is not written out, as {cause}"
+    PROVED_ON_BOUNDS = (
+        "the proof was repeated with the bounds in the statement included, and is not printed again"
+    )
 
 
 class ConditionStep(Note):
@@ -135,7 +151,7 @@ class BlockStep(Note):
     ABSENT_CYCLE = (
         "this block is ${F} - {V}$, where {F} has no negative entry and {V} is a non-singular M-matrix. By "
         "{source}, all its eigenvalues have negative real parts when {condition}, and one is positive when "
-        "that inequality is reversed"
+        "that inequality is strictly reversed"
     )
 
     # The comparison with a Metzler matrix.
@@ -202,6 +218,9 @@ class StabilityMeaning(Phrase):
     COEFFICIENT = "coefficient {place} of the factor of degree {degree}"
     DETERMINANT = "the Hurwitz determinant of order {order} of ${first}, ..., {last}$"
     DETERMINANT_IS_POSITIVE = "the Hurwitz determinant of order {order} is positive"
+    CASE_OF_A_RATE = "the rates have the form that was linearised"
+    TOTAL_OF_THE_STATE = "the disease-free state has the conserved total"
+    ONE_SIGN = "the proof needs this sign, which the bounds leave open"
     INCREASES = "{what} increases through its root"
     DECREASES = "{what} decreases through its root"
 

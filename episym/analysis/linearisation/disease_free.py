@@ -1,6 +1,6 @@
 """The disease-free state as a SymbolicEquilibrium."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from sympy import Add, Expr, Mul, S, Symbol
@@ -8,10 +8,18 @@ from sympy import Add, Expr, Mul, S, Symbol
 from episym.algebra.field import is_zero
 from episym.algebra.signs import sign
 from episym.analysis.conservation import net_flow
+from episym.analysis.equilibria.assumptions import gap
 from episym.analysis.equilibria.families import admissible
 from episym.analysis.linearisation.dynamics import ReducedDynamics
 from episym.analysis.linearisation.equilibrium import CandidateCondition, SymbolicEquilibrium
-from episym.analysis.linearisation.hypotheses import adopt_names, below_one, both_sides, conditions_of
+from episym.analysis.linearisation.hypotheses import (
+    adopt_names,
+    below_one,
+    both_sides,
+    conditions_of,
+    distinct,
+    halves_of_equalities,
+)
 from episym.analysis.names import Names
 from episym.proving.facts import Fact
 from episym.results.base import Condition
@@ -27,15 +35,19 @@ def disease_free_equilibrium(dynamics: ReducedDynamics, with_given: bool = True)
     result = context.disease_free
     if result.reason:
         raise NotDerived(result.reason)
+    if context.r0.no_linearisation:
+        raise NotDerived(context.r0.no_linearisation)
     names = context.names.child()
-    adopt_names(names, [*result.state.values(), *both_sides(result.conditions)])
+    conditions = distinct([*result.conditions, *context.r0.conditions])
+    adopt_names(names, [*result.state.values(), *both_sides(conditions)])
     state = _coordinates(dynamics, names)
+    conditions += tuple(_ties_to_the_totals(dynamics, names, state))
 
-    # It may be an equilibrium only where something is 0, such as births less deaths.
-    vanishing = _vanishing(result.conditions)
-    equalities = [c for c in result.conditions if c.left.short in vanishing]
-    inequalities = [c for c in result.conditions if c.left.short not in vanishing]
-    fixed = _solved_for_parameters(names, vanishing)
+    # It may be an equilibrium only where something is 0, such as births less deaths. And the rates may
+    # have the slopes that R0 was found from only where something is 0, such as q - 1 for a power I^q.
+    equalities = halves_of_equalities(conditions)
+    inequalities = [c for c in result.conditions if c not in equalities]
+    fixed = _solved_for_parameters(names, [gap(c) for c in equalities if c.relation == ">="])
     if fixed:
         dynamics = _with_closed_populations(dynamics, state, fixed)
 
@@ -55,7 +67,7 @@ def disease_free_equilibrium(dynamics: ReducedDynamics, with_given: bool = True)
     if with_given:
         assumable = [*inequalities, *_beyond_the_rates(equilibrium, of_cycles)]
         assumable += dynamics.without_counters.implied
-        given = _informative(equilibrium, (c for c in assumable if c.left.short not in vanishing))
+        given = _informative(equilibrium, (c for c in assumable if c not in equalities))
 
     candidates = tuple(_cycle_below_one(equilibrium, cycle) for cycle in context.r0.components)
     return replace(equilibrium, exists=exists, given=given, candidates=candidates)
@@ -73,10 +85,15 @@ def _coordinates(dynamics: ReducedDynamics, names: Names) -> dict[Symbol, Expr]:
     return state
 
 
-def _vanishing(conditions: Sequence[Condition]) -> list[Expr]:
-    """What they require to be 0. An equation is given as two inequalities."""
-    not_negative = {c.left.short for c in conditions if c.relation == ">="}
-    return [c.left.short for c in conditions if c.relation == "<=" and c.left.short in not_negative]
+def _ties_to_the_totals(
+    dynamics: ReducedDynamics, names: Names, state: Mapping[Symbol, Expr]
+) -> Iterator[Condition]:
+    """A state that the spec gives in numbers has just one total, which the Jacobian then depends on."""
+    for weights, total in dynamics.laws.values():
+        held = names.inline(Add(*(weight * state[x] for x, weight in weights.items())))
+        difference = names.inline(total) - held
+        if held.is_number and not difference.is_number and names.given.get(difference) == 0:
+            yield from names.vanishing(total - held, StabilityMeaning.TOTAL_OF_THE_STATE())
 
 
 def _solved_for_parameters(names: Names, vanishing: Iterable[Expr]) -> dict[Symbol, Expr]:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Function, Max, Min, S, Symbol
 
 from episym.algebra.budget import size, tick
 from episym.algebra.calculus import Partials
@@ -20,6 +20,7 @@ from episym.algebra.shapes import weighted_sum
 from episym.analysis.context import Context
 from episym.analysis.equilibria.reduced import Law, Reduced, echelon
 from episym.analysis.structure import groups_of
+from episym.spec.functions import Shape, function_called
 from episym.wording.messages import Message
 from episym.wording.reasons import NotDerived
 from episym.wording.stability import StabilityNote
@@ -88,6 +89,24 @@ class ReducedDynamics:
             for symbol, expr in self.system.definitions.items()
             if symbol not in self.conserved and not states.isdisjoint(self.system.uses(expr))
         }
+
+    def has_branches(self, expr: Expr) -> bool:
+        """Whether the state picks a branch of a min, max, abs, piecewise or floor in it, at any depth."""
+        if not self._branching_definitions.isdisjoint(expr.free_symbols):
+            return True
+        return self._has_own_branches(expr)
+
+    def _has_own_branches(self, expr: Expr) -> bool:
+        calls = expr.atoms(Function, Max, Min)
+        return any(_is_not_smooth(call) and not self._varying.isdisjoint(call.free_symbols) for call in calls)
+
+    @cached_property
+    def _branching_definitions(self) -> set[Symbol]:
+        branching: set[Symbol] = set()
+        for symbol, expr in self.definitions.items():
+            if self._has_own_branches(expr) or not branching.isdisjoint(expr.free_symbols):
+                branching.add(symbol)
+        return branching
 
     @cached_property
     def odes(self) -> dict[Symbol, Expr]:
@@ -161,3 +180,8 @@ class ReducedDynamics:
     @cached_property
     def _partials(self) -> Partials:
         return Partials(set(self.compartments), self.definitions)
+
+
+def _is_not_smooth(call: Expr) -> bool:
+    function = function_called(call)
+    return call.is_Piecewise or (function is not None and function.shape is not Shape.SMOOTH)

@@ -6,15 +6,17 @@ from typing import Any
 
 from sympy import Add, Expr, S, Symbol
 
+from episym.algebra.domains import Sign
 from episym.algebra.point import NoValue, Point
 from episym.algebra.shapes import weighted_sum
-from episym.algebra.signs import sign, unsigned_part
+from episym.algebra.signs import SignReasoner, sign, unsigned_part
 from episym.analysis.checking import agree
 from episym.analysis.equilibria.checks import polished_root
 from episym.analysis.linearisation.dynamics import ReducedDynamics
 from episym.analysis.linearisation.equilibrium import CandidateCondition, SymbolicEquilibrium
 from episym.analysis.linearisation.evaluation import Evaluator
 from episym.analysis.linearisation.hypotheses import adopt_names, below_one, both_sides, strict_facts
+from episym.analysis.linearisation.proof_problem import uncovered_values
 from episym.analysis.names import Names
 from episym.model.system import System
 from episym.proving.facts import Fact
@@ -24,9 +26,10 @@ from episym.wording.inline import Math, Reproduction
 from episym.wording.meanings import Meaning
 from episym.wording.messages import Message
 from episym.wording.proving import Because
-from episym.wording.reasons import Missing, Reason
+from episym.wording.reasons import Missing, NotDerived, Reason
 from episym.wording.stability import (
     EvidentInStability,
+    NoStability,
     NoVerdictAtValues,
     StabilityMeaning,
     StabilityNote,
@@ -57,17 +60,18 @@ def endemic_equilibrium(
     )
     evaluate = Evaluator(equilibrium)
     equations = tuple(_equations(equilibrium, evaluate))
+    _require_balance(equilibrium)
     if branch.root and branch.root.polynomial.variable not in names.named:
         root = evaluate(branch.root.stands_for.xreplace(dynamics.conserved))
         names.add(branch.root.polynomial.variable, root, EvidentInStability.ROOT())
-    adopt_names(names, _formulas(branch))
+    adopt_names(names, [*_formulas(branch), *both_sides(dynamics.context.r0.conditions)])
 
     above_threshold = _above_threshold(names, branch)
     candidates = [CandidateCondition(fact.condition, fact) for fact in above_threshold if fact.condition]
     candidates += _either_side_of_a_fold(names, branch)
     candidates += _invasions(equilibrium, branch, point)
 
-    no_values = _why_no_values(dynamics.system, values, positive)
+    no_values = _why_no_values(dynamics.system, branch, values, positive)
     notes = dynamics.notes
     if no_values is None and len(points) > 1:
         x = branch.support[0]
@@ -87,6 +91,7 @@ def endemic_equilibrium(
         notes=notes,
         no_values=no_values,
         known_unstable=point is not None and point.stable is False,
+        has_rough_values=any(isinstance(value, float) for value in values.values()),
     )
 
 
@@ -121,7 +126,8 @@ def _in_unknowns(
     for symbol, expr in dynamics.definitions.items():
         value = expr.xreplace(state)
         is_compound = not value.is_Atom and value.has(*unknowns.values())
-        if is_compound and sign(names.inline(value), dynamics.system.bounds) == 1:
+        is_smooth = not dynamics.has_branches(expr)
+        if is_compound and is_smooth and sign(names.inline(value), dynamics.system.bounds) == 1:
             unknowns[symbol] = unknown_for(symbol, value)
         state[symbol] = unknowns.get(symbol, value)
     return state, unknowns
@@ -138,6 +144,27 @@ def _equations(equilibrium: SymbolicEquilibrium, evaluate: Evaluator) -> Iterato
             yield Fact.equation(difference, Because.DEFINITION_OF(of=symbol), symbol)
     for weights, total in dynamics.laws.values():
         yield Fact.equation(evaluate(total - weighted_sum(weights)), Because.CONSERVATION())
+
+
+def _require_balance(equilibrium: SymbolicEquilibrium) -> None:
+    """A compartment or a population that only fills, or only drains, is never at rest.
+
+    Anything could be proved about such a state.
+    """
+    dynamics = equilibrium.dynamics
+    signs = SignReasoner(equilibrium.admissible)
+    flows = [(flow, signs.possible(equilibrium.written_out(flow.rate))) for flow in dynamics.system.flows]
+    inside = set(dynamics.compartments)
+    for group in (*({x} for x in dynamics.compartments), *map(inside.intersection, dynamics.populations)):
+        change = Sign.ZERO
+        for flow, rate in flows:
+            if flow.target in group and flow.source not in group:
+                change += rate
+            elif flow.source in group and flow.target not in group:
+                change += -rate
+        if change in (Sign.POSITIVE, Sign.NEGATIVE):
+            members = [x for x in dynamics.compartments if x in group]
+            raise NotDerived(NoStability.NEVER_AT_REST(compartments=members))
 
 
 def _closed_form(equilibrium: SymbolicEquilibrium, branch: Branch) -> dict[Symbol, Expr]:
@@ -244,10 +271,14 @@ def _at_polished_root(names: Names, root: Root, rough: Values) -> Point:
     return names.at({**system.values, root.polynomial.variable: polished_root(coefficients, start)})
 
 
-def _why_no_values(system: System, values: Values, positive: Sequence[Symbol]) -> Reason | None:
+def _why_no_values(
+    system: System, branch: Branch, values: Values, positive: Sequence[Symbol]
+) -> Reason | None:
     lacking = [p for p in system.parameters if p not in system.values]
     if lacking and any(values.get(x) is None for x in positive):
         return Missing.NO_VALUE(names=lacking)
-    if not values:
+    if values:
+        return None
+    if branch.conditions_hold is False and not uncovered_values(system):
         return NoVerdictAtValues.DOES_NOT_EXIST()
-    return None
+    return NoVerdictAtValues.NOT_FOUND()

@@ -6,6 +6,7 @@ from typing import Self
 
 from sympy import Expr, Symbol
 
+from episym.algebra.domains import POSITIVE, Domain, Domains
 from episym.analysis.linearisation.dynamics import ReducedDynamics
 from episym.analysis.linearisation.hypotheses import strict_fact
 from episym.analysis.names import Names
@@ -43,6 +44,8 @@ class SymbolicEquilibrium:
     equations: tuple[Fact, ...] = ()  # first those of the positive compartments
     solution: Mapping[Symbol, Expr] = field(default_factory=dict)  # the unknowns in closed form, if known
     fixed: Mapping[Symbol, Expr] = field(default_factory=dict)  # parameters that are taken at these values
+    # Of the parameters and unknowns that are not simply strictly inside their bounds, or positive.
+    domains: Mapping[Symbol, Domain] = field(default_factory=dict)
 
     # Hypotheses that every theorem about it states:
     exists: tuple[Condition, ...] = ()
@@ -57,10 +60,16 @@ class SymbolicEquilibrium:
     notes: tuple[Message, ...] = ()
     no_values: Reason | None = None  # why its coordinates have none
     known_unstable: bool = False  # by its eigenvalues at the given values
+    has_rough_values: bool = False  # its coordinates are floats, and not numbers of 50 digits
 
     @property
     def system(self) -> System:
         return self.dynamics.system
+
+    @property
+    def admissible(self) -> Domains:
+        """The values that proofs cover."""
+        return Domains({**self.system.bounds, **self.domains}, otherwise=POSITIVE)
 
     @property
     def always_stated(self) -> tuple[Condition, ...]:
@@ -68,6 +77,10 @@ class SymbolicEquilibrium:
 
     def is_empty(self, compartments: Iterable[Symbol]) -> bool:
         return all(self.state[x] == 0 for x in compartments)
+
+    def is_positive(self, x: Symbol) -> bool:
+        """Whether it has an unknown that cannot be 0."""
+        return x in self.unknowns and self.unknowns[x] not in self.domains
 
     def equation_for(self, x: Symbol) -> Expr:
         """The rate of change of a positive compartment, which is 0 here."""
@@ -81,6 +94,11 @@ class SymbolicEquilibrium:
         if not self.fixed:
             return expr
         return self.names.inline(expr).xreplace(self.fixed)
+
+    def written_out(self, expr: Expr) -> Expr:
+        """A formula in the state, in terms of the parameters and the unknowns. No case is settled."""
+        here = expr.xreplace(self.dynamics.conserved).xreplace(self.state)
+        return self.names.inline(here).xreplace(self.fixed)
 
     def fact(self, condition: Condition) -> Fact | None:
         """For a prover. None for a condition that has only values."""

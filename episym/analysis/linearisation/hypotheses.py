@@ -1,6 +1,6 @@
 """Conditions, which theorems state, as facts, which proofs assume."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from sympy import Expr, Rational, Symbol, ilcm
 
@@ -12,6 +12,8 @@ from episym.wording.proving import Because
 
 Inequality = tuple[Expr | None, str, Expr | None]
 
+_ROUNDING = 1e-10  # of a spectral radius that was found in floats
+
 
 def inequality(condition: Condition) -> Inequality:
     """What makes two conditions the same: their sides and their relation, whatever their proofs."""
@@ -20,6 +22,14 @@ def inequality(condition: Condition) -> Inequality:
 
 def distinct(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
     return tuple({inequality(condition): condition for condition in conditions}.values())
+
+
+def halves_of_equalities(conditions: Sequence[Condition]) -> list[Condition]:
+    """An equality is given as two inequalities."""
+    at_least = {(c.left.short, c.right.short) for c in conditions if c.relation == ">="}
+    at_most = {(c.left.short, c.right.short) for c in conditions if c.relation == "<="}
+    equal = at_least & at_most
+    return [c for c in conditions if c.left.short is not None and (c.left.short, c.right.short) in equal]
 
 
 def distinct_choices(choices: Iterable[Iterable[Fact]]) -> list[tuple[Fact, ...]]:
@@ -62,7 +72,8 @@ def below_one(names: Names, name: str, number: Quantity, meaning: str = "") -> C
     if symbol not in names.named:
         names.add(symbol, number.short, meaning, "reproduction", value=number.value)
     holds = None
-    if number.value is not None:
+    is_rounding = number.short is None and number.value is not None and abs(number.value - 1) < _ROUNDING
+    if number.value is not None and not is_rounding:
         holds = names.condition(symbol, "<", 1).holds
     reason = None if number.value else number.reason
     left = Quantity(short=symbol, where=names.where(symbol), value=number.value, reason=reason)

@@ -10,32 +10,52 @@ from sympy import Add, Expr, S, Symbol
 from episym.algebra.budget import size
 from episym.algebra.coefficients import coefficient_sign
 from episym.algebra.field import Field
+from episym.algebra.jets import Rough
 from episym.algebra.point import Point
 from episym.algebra.readable import Writer
 from episym.analysis.checking import Sample, agree, vector, verify
+from episym.analysis.disease_free.support import described
 from episym.analysis.linearisation.dynamics import Entries
 from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
 from episym.analysis.linearisation.evaluation import Evaluator
 from episym.analysis.linearisation.sampling import sample_points
-from episym.wording.reasons import NotDerived
-from episym.wording.stability import StabilityTerm
+from episym.wording.reasons import Missing, NotDerived
+from episym.wording.stability import NoStability, StabilityTerm
 
 _MAX_TERMS = 100  # of a diagonal entry that is simplified
+_BARELY = 1e-100  # an empty compartment, where a rate has a branch that begins at 0
 
 
 @dataclass(frozen=True)
 class LinearisedEquilibrium:
     equilibrium: SymbolicEquilibrium  # now with the cases that its Jacobian rests on
     jacobian: Entries  # zeros are absent
+    signed: tuple[Expr, ...] = ()  # the Jacobian also rests on their signs, which the bounds fix
 
 
 def linearise(equilibrium: SymbolicEquilibrium) -> LinearisedEquilibrium:
     evaluate = Evaluator(equilibrium)
+    _require_derivatives(equilibrium, evaluate)
     entries = {cell: evaluate(entry) for cell, entry in equilibrium.dynamics.jacobian.items()}
     jacobian = {cell: entry for cell, entry in entries.items() if entry != 0}
     equilibrium = equilibrium.with_cases(evaluate.cases)
     _check(equilibrium, jacobian)
-    return LinearisedEquilibrium(equilibrium, jacobian)
+    return LinearisedEquilibrium(equilibrium, jacobian, tuple(evaluate.signed))
+
+
+def _require_derivatives(equilibrium: SymbolicEquilibrium, evaluate: Evaluator) -> None:
+    """Each branch of a rate has slopes, but they say nothing where the rate itself jumps or has a corner."""
+    dynamics = equilibrium.dynamics
+    compartments = set(dynamics.compartments)
+    for flow in dynamics.system.flows:
+        rate = flow.rate.xreplace(dynamics.conserved)
+        if compartments.isdisjoint((flow.source, flow.target)) or not dynamics.has_branches(rate):
+            continue
+        jet = evaluate.jet(rate)
+        if any(not evaluate.vanishes(jet.value - jump.expr) for jump in jet.flaws_of(Rough.JUMP)):
+            raise NotDerived(NoStability.JUMP(flow=described(flow)))
+        if jet.flaws_of(Rough.KINK) or jet.flaws_of(Rough.INFINITE_SLOPE):
+            raise NotDerived(Missing.NO_DERIVATIVE())
 
 
 def simplified_diagonal(equilibrium: SymbolicEquilibrium, x: Symbol, entry: Expr) -> Expr:
@@ -43,7 +63,7 @@ def simplified_diagonal(equilibrium: SymbolicEquilibrium, x: Symbol, entry: Expr
 
     For the SIR model, this turns beta S* - k into 0.
     """
-    if x not in equilibrium.unknowns or len(Add.make_args(entry)) < 2:
+    if not equilibrium.is_positive(x) or len(Add.make_args(entry)) < 2:
         return entry
     terms = Add.make_args(equilibrium.equation_for(x))
     simplified = entry - Add(*(term / equilibrium.unknowns[x] for term in terms))
@@ -62,12 +82,13 @@ def _check(equilibrium: SymbolicEquilibrium, jacobian: Entries) -> None:
     dynamics, system = equilibrium.dynamics, equilibrium.system
     numeric = dynamics.context.numeric
     rows = [numeric.index[x] for x in dynamics.variables]
+    empty = _BARELY if any(map(dynamics.has_branches, dynamics.odes.values())) else 0.0
 
     def agrees(sample: Sample) -> bool | None:
         point = equilibrium.names.at(sample)
         state = [point(equilibrium.state[x]) for x in system.states]
         parameters = vector(system, sample)
-        slopes = numeric.rate_derivatives(state, parameters)
+        slopes = numeric.rate_derivatives([value or empty for value in state], parameters)
         if not np.isfinite(slopes).all():
             return None
         expected = dynamics.reduce(numeric.stoichiometry @ slopes)

@@ -1,10 +1,12 @@
 """A question about a model, set up for the prover."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 
-from sympy import Expr, Symbol
+from sympy import Expr, Rational, Symbol
 
 from episym.algebra.domains import POSITIVE, Domains
+from episym.algebra.point import Point
 from episym.analysis.names import Names
 from episym.model.system import System
 from episym.proving.facts import Fact
@@ -18,15 +20,26 @@ def admissible_domains(system: System) -> Domains:
     return Domains(system.bounds, otherwise=POSITIVE)
 
 
+def uncovered_values(
+    system: System, closed: Mapping[Symbol, Collection[Expr]] | None = None
+) -> dict[Symbol, Expr]:
+    """The given values that are not admissible, but for those on a bound that `closed` allows."""
+    domains, given = admissible_domains(system), Point(system.values)
+    uncovered = {}
+    for parameter, number in zip(system.parameters, given.floats(system.parameters)):
+        if math.isnan(number) or (number > 0 and parameter not in system.bounds):
+            continue
+        value = system.values[parameter]
+        if not value.is_Rational:
+            value = Rational(repr(number))
+        if value not in domains[parameter] and value not in (closed or {}).get(parameter, ()):
+            uncovered[parameter] = value
+    return uncovered
+
+
 def given_values_are_admissible(names: Names) -> bool:
     """Whether proofs cover them. A parameter with no value is no obstacle."""
-    system = names.system
-    for parameter in system.parameters:
-        value = names.given.get(parameter)
-        low, high = system.bounds.get(parameter, (0, None))
-        if value is not None and (value <= low or (high is not None and value >= high)):
-            return False
-    return True
+    return not uncovered_values(names.system)
 
 
 def model_prover(
@@ -40,20 +53,25 @@ def model_prover(
     solution: Mapping[Symbol, Expr] | None = None,
     stated: Sequence[Fact] = (),
     spare: Sequence[Symbol] = (),
+    domains: Domains | None = None,
 ) -> Prover:
     """Exit rates, disease-free values and the user's definitions keep their names in proofs.
 
     The theorem always has `stated` among its hypotheses, so a name or a function that is one of them counts
-    as positive. So does a disease-free value, which has conditions of its own.
+    as positive. So does a disease-free value, which has conditions of its own, unless it has a parameter that
+    `domains` lets equal a bound. Those are the admissible ones by default.
     """
     system = names.system
+    domains = domains or admissible_domains(system)
+    closed = {symbol for symbol in domains.declared if domains[symbol].includes_an_end}
     parts = names.named.values()
     rates = [part.symbol for part in parts if part.role == "rate"]
     disease_free = [part.symbol for part in parts if part.role == "disease_free"]
+    positive = [name for name in disease_free if not closed or not names.inline(name).has(*closed)]
     totals = [part.symbol for part in parts if part.role == "total" and part.short is None]
     problem = Problem(
         targets=targets,
-        domains=admissible_domains(system),
+        domains=domains,
         given=given,
         hypotheses=hypotheses,
         unknowns=[_unknown(names, symbol) for symbol in unknowns],
@@ -62,7 +80,7 @@ def model_prover(
         solution_text=Because.AT_EQUILIBRIUM(),
         names=names,
         kept_names={*rates, *disease_free, *system.definitions},
-        assumed_positive=[*disease_free, *(fact.expr for fact in stated)],
+        assumed_positive=[*positive, *(fact.expr for fact in stated)],
         spare=spare,
         reported={*system.parameters, *totals},
     )

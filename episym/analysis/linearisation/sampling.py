@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from sympy import Add, Symbol
 
+from episym.algebra.domains import Domain
 from episym.algebra.point import NoValue
 from episym.analysis.checking import Sample, samples
 from episym.analysis.equilibria.assumptions import gap
@@ -36,18 +37,31 @@ def sample_points(equilibrium: SymbolicEquilibrium) -> Iterator[Sample]:
         for symbol, expr in dynamics.definitions.items()
         if symbol in equilibrium.unknowns
     }
-    for sample in islice(samples(dynamics.system, drawn), _MAX_DRAWS):
-        if not _is_in_its_cases(equilibrium, sample):
-            continue
+    given = {state[x]: value for x in movable if (value := names.given.get(state[x]))}
+    for count, sample in enumerate(islice(samples(dynamics.system, drawn), _MAX_DRAWS)):
         values: dict[Symbol, Any] = dict(sample)
+        for symbol, domain in equilibrium.domains.items():
+            if symbol in values and values[symbol] not in domain:  # a hypothesis has narrowed it
+                values[symbol] = _inside(domain, share=1 / (2 + abs(values[symbol])))
+        if equilibrium.cases and count % 2:  # a case such as I* > 100 is met only near the given state
+            values |= {unknown: value * (0.9 + sample[unknown] / 5) for unknown, value in given.items()}
         with suppress(NoValue):
             values |= {p: names.at(sample)(value) for p, value in equilibrium.fixed.items()}
             values |= _keeping_the_laws(equilibrium, movable, values)
-        yield values | defined
+        if _is_in_its_cases(equilibrium, values | defined):
+            yield values | defined
+
+
+def _inside(domain: Domain, share: float) -> float:
+    """Of a domain that has 0 as one end."""
+    if domain.sign.never_negative:
+        return share * (1.0 if domain.high is None else float(domain.high))
+    return share * (-1.0 if domain.low is None else float(domain.low))
 
 
 def _is_in_its_cases(equilibrium: SymbolicEquilibrium, sample: Sample) -> bool:
-    margins = (equilibrium.names.at(sample).get(gap(case)) for case in equilibrium.cases)
+    point = equilibrium.names.at(sample)
+    margins = (point.get(gap(case)) for case in equilibrium.cases)
     return all(margin is not None and margin > 0 for margin in margins)
 
 

@@ -12,6 +12,9 @@ one step at a time:
 5. State the theorem, with every hypothesis that a proof used. A condition that is still open makes it
    undecided, and a counterexample makes it false.
 
+If that fails and a parameter may have either sign, the steps are taken again for one sign. A theorem that is
+proved is then proved again with parameters allowed on their bounds.
+
 Each step returns a frozen record, which the next one reads. The last is `results.stability.Stability`, and
 `document/stability.py` sets it out as a proposition with its proof. The sentences are in
 `wording/stability.py`.
@@ -29,14 +32,18 @@ Each step returns a frozen record, which the next one reads. The last is `result
 | | `comparison` | a whole endemic block, by comparison with a Metzler matrix |
 | | `outcomes` | the records of this step |
 | 4 | `counterexamples` | values that meet every hypothesis, and at which a condition fails |
-| 5 | `conclusion` | the hypotheses, the status, and the verdict at the given values |
+| 5 | `conclusion` | the conditions, the status, and the verdict at the given values |
+| | `assuming` | the hypotheses |
 | | `repetition` | "by the same argument", where a proof would repeat the last |
+| then | `one_sign` | the signs that are worth assuming of a parameter with a negative `min` |
+| | `closure` | the bounds that parameters may equal |
 
 Two modules give a weaker result where that fails: `block_structure` at the disease-free state of a model that
 is too large for a Jacobian, and `special_cases` at an endemic state with no waning or no deaths from disease.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -47,12 +54,15 @@ from episym.analysis.linearisation.disease_free import disease_free_equilibrium
 from episym.analysis.linearisation.dynamics import ReducedDynamics
 from episym.analysis.linearisation.endemic import endemic_equilibrium
 from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
-from episym.analysis.linearisation.jacobian import linearise
+from episym.analysis.linearisation.jacobian import LinearisedEquilibrium, linearise
+from episym.analysis.linearisation.proof_problem import uncovered_values
 from episym.analysis.stability.arguments import argue
 from episym.analysis.stability.block_structure import by_block_structure
+from episym.analysis.stability.closure import closed_bounds, says_as_much
 from episym.analysis.stability.conclusion import conclude
 from episym.analysis.stability.counterexamples import with_counterexamples
 from episym.analysis.stability.factorisation import factorise
+from episym.analysis.stability.one_sign import with_one_sign
 from episym.analysis.stability.setting import proof_setting
 from episym.analysis.stability.special_cases import proved_special_case
 from episym.model.system import System
@@ -64,6 +74,7 @@ from episym.wording.stability import NoStability
 _MAX_DISEASE_FREE = 80  # variables, for a Jacobian to be written
 _MAX_ENDEMIC = 40
 _SECONDS = 20  # for one attempt at one equilibrium; only a backstop to the budgets by size
+_NO_JACOBIAN = (NoStability.JUMP, Missing.NO_DERIVATIVE)
 
 
 def stability(context: Context, equilibria: Equilibria) -> tuple[Stability, ...]:
@@ -73,11 +84,13 @@ def stability(context: Context, equilibria: Equilibria) -> tuple[Stability, ...]
     def points_of(label: str) -> list[Equilibrium]:
         return [point for point in equilibria.points if point.label == label]
 
-    results = [_or_why_not(partial(_disease_free, dynamics), DISEASE_FREE, points_of(DISEASE_FREE))]
+    results = [_or_why_not(partial(_disease_free, dynamics), context, DISEASE_FREE, points_of(DISEASE_FREE))]
     for branch in equilibria.branches:
         if branch.possible:
             points = points_of(branch.label)
-            results.append(_or_why_not(partial(_endemic, dynamics, branch, points), branch.label, points))
+            results.append(
+                _or_why_not(partial(_endemic, dynamics, branch, points), context, branch.label, points)
+            )
     return tuple(results)
 
 
@@ -86,12 +99,49 @@ def missing(system: System, error: NotDerived) -> tuple[Stability, ...]:
 
 
 def _theorem(equilibrium: SymbolicEquilibrium) -> Stability:
-    """The five steps at the top of this file."""
-    setting = proof_setting(linearise(equilibrium))
+    """The widest that is proved, or else what became of the general one."""
+    linearised = linearise(equilibrium)
+    unnamed = equilibrium.names.child()  # before a proof has named its coefficients
+    general = _five_steps(linearised)
+    if general.status == "proved":
+        return _with_its_bounds(general, linearised)
+    for narrowed in with_one_sign(linearised, unnamed):
+        with suppress(NotDerived):
+            result = _five_steps(narrowed, refuting=False)
+            if result.status == "proved":
+                return _with_its_bounds(replace(result, stable=general.stable), narrowed)
+    return general
+
+
+def _five_steps(linearised: LinearisedEquilibrium, refuting: bool = True) -> Stability:
+    """Those at the top of this file."""
+    setting = proof_setting(linearised)
     factorisation = factorise(setting)
     arguments = [argue(setting, factor, factorisation.relations) for factor in factorisation.factors]
-    arguments = with_counterexamples(setting, arguments)
+    if refuting:
+        arguments = with_counterexamples(setting, arguments)
     return conclude(setting, factorisation, arguments)
+
+
+def _with_its_bounds(result: Stability, linearised: LinearisedEquilibrium) -> Stability:
+    def holds(on_bounds: LinearisedEquilibrium) -> bool:
+        return says_as_much(_five_steps(on_bounds, refuting=False), result)
+
+    closed = closed_bounds(linearised, (*result.assuming, *result.stable_when), holds)
+    equilibrium = linearised.equilibrium
+    if closed and equilibrium.unknowns and not equilibrium.solution:
+        result = replace(result, may_not_exist=True)  # nothing shows that its root survives on a bound
+    return _with_what_it_leaves_out(replace(result, closed=closed), equilibrium)
+
+
+def _with_what_it_leaves_out(result: Stability, equilibrium: SymbolicEquilibrium) -> Stability:
+    """Of the given values. That an endemic state does not exist there is said elsewhere."""
+    if result.status != "proved":
+        return result
+    assumed = {p: (value,) for p, value in equilibrium.fixed.items()}
+    unmet = [c for c in result.assuming if c.holds is False and c not in equilibrium.exists]
+    outside = uncovered_values(equilibrium.system, {**assumed, **result.closed})
+    return replace(result, outside=outside, unmet=tuple(unmet))
 
 
 def _disease_free(dynamics: ReducedDynamics) -> Stability:
@@ -104,7 +154,8 @@ def _disease_free(dynamics: ReducedDynamics) -> Stability:
         except TooLarge as error:
             too_large = error.reason
     with time_limit(_SECONDS):  # a limit of its own, since the first attempt may have used one up
-        return by_block_structure(disease_free_equilibrium(dynamics, with_given=False), too_large)
+        equilibrium = disease_free_equilibrium(dynamics, with_given=False)
+        return _with_what_it_leaves_out(by_block_structure(equilibrium, too_large), equilibrium)
 
 
 def _endemic(dynamics: ReducedDynamics, branch: Branch, points: Sequence[Equilibrium]) -> Stability:
@@ -114,14 +165,23 @@ def _endemic(dynamics: ReducedDynamics, branch: Branch, points: Sequence[Equilib
         result = _theorem(endemic_equilibrium(dynamics, branch, points))
         if result.status == "proved":
             return result
-        return replace(result, special_case=proved_special_case(dynamics, branch))
+        return replace(result, special_case=proved_special_case(dynamics, branch, points))
 
 
-def _or_why_not(derive: Callable[[], Stability], label: str, points: Sequence[Equilibrium]) -> Stability:
+def _or_why_not(
+    derive: Callable[[], Stability], context: Context, label: str, points: Sequence[Equilibrium]
+) -> Stability:
     """Whatever stops one theorem costs no other, nor the verdict of the eigenvalues at the given values."""
+    by_eigenvalues = points[0].stable if len(points) == 1 else None
     try:
         with guarded(f"the stability of {label}", seconds=None):
-            return derive()
+            result = derive()
     except NotDerived as error:
-        stable = points[0].stable if len(points) == 1 else None
-        return Stability(label=label, stable=stable, reason=error.reason)
+        reason = error.reason
+        has_no_jacobian = reason is context.r0.no_linearisation or reason.phrase in _NO_JACOBIAN
+        return Stability(label=label, stable=None if has_no_jacobian else by_eigenvalues, reason=reason)
+    # The formulas at an endemic state may have divided by a parameter or a compartment that is 0 here.
+    if label != DISEASE_FREE and by_eigenvalues is not None and uncovered_values(context.system):
+        reason = None if result.status == "proved" else result.reason
+        return replace(result, stable=by_eigenvalues, reason=reason)
+    return result

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from sympy import Add, S, Symbol
 
+from episym.algebra.domains import Sign
 from episym.algebra.linear import blocks, characteristic
 from episym.analysis.linearisation.equilibrium import CandidateCondition, SymbolicEquilibrium
 from episym.analysis.stability.monic import DiagonalBlock
@@ -49,11 +50,11 @@ def by_next_generation(
     V = DiagonalBlock(block.variables, {cell: F.get(cell, S.Zero) - block.entry(*cell) for cell in cells})
 
     signs = ProvedSigns(setting.prover)
-    transfers = {(x, y): signs.positive_or_zero(-entry) for (x, y), entry in V.entries.items() if x != y}
-    if None in transfers.values() or any(signs.positive_or_zero(entry) is None for entry in F.values()):
+    transfers = {(x, y): signs.from_zero_up(-entry) for (x, y), entry in V.entries.items() if x != y}
+    if not all(sign.never_negative for sign in (*transfers.values(), *map(signs.from_zero_up, F.values()))):
         return None
-    # With no positive entry off its diagonal, V is a non-singular M-matrix if each irreducible part is.
-    for part in blocks(V.variables, [cell for cell, sign in transfers.items() if sign == 1]):
+    # With no positive entry off its diagonal, V is a non-singular M-matrix if each diagonal block is.
+    for part in blocks(V.variables, [cell for cell, sign in transfers.items() if sign is not Sign.ZERO]):
         if not _columns_dominate(signs, V, part) and not _minors_are_positive(signs, V, part):
             return None
     return BlockArgument(next_generation_steps(cycle.condition), tuple(signs.facts), exactly_when=cycle)
@@ -64,9 +65,17 @@ def next_generation_steps(below_one: Condition) -> tuple[Step, ...]:
 
 
 def _columns_dominate(signs: ProvedSigns, V: DiagonalBlock, part: Sequence[Symbol]) -> bool:
-    """No column sum is negative and one is positive: nobody is created, and everybody can leave."""
-    sums = {signs.positive_or_zero(Add(*(V.entry(x, y) for x in part))) for y in part}
-    return None not in sums and 1 in sums
+    """No column sum is negative, and from each a path leads to a positive one.
+
+    That is, nobody is created, and everybody can leave.
+    """
+    sums = {y: signs.from_zero_up(Add(*(V.entry(x, y) for x in part))) for y in part}
+    if not all(total.never_negative for total in sums.values()):
+        return False
+    can_leave = [y for y in part if sums[y] is Sign.POSITIVE]
+    for x in can_leave:  # the list grows as it is read
+        can_leave += [y for y in part if y not in can_leave and signs.positive_or_zero(-V.entry(x, y)) == 1]
+    return len(can_leave) == len(part)
 
 
 def _minors_are_positive(signs: ProvedSigns, V: DiagonalBlock, part: Sequence[Symbol]) -> bool:

@@ -19,7 +19,7 @@ from dataclasses import dataclass, replace
 from sympy import Expr, S
 
 from episym.algebra.field import Ratio
-from episym.algebra.signs import sign
+from episym.algebra.signs import SignReasoner
 from episym.analysis.equilibria.assumptions import gap, positive
 from episym.analysis.linearisation.hypotheses import distinct_choices
 from episym.analysis.stability.absent_cycle import by_next_generation, cycle_of
@@ -53,7 +53,7 @@ def argue(setting: ProofSetting, factor: MonicFactor, relations: Sequence[Substi
     if multiple is not None:
         factor = replace(factor, written=(*factor.written[:-1], multiple.written))
 
-    criterion = routh_hurwitz(setting.names, factor, setting.eigenvalue)
+    criterion = routh_hurwitz(setting.names, factor, setting.eigenvalue, setting.equilibrium.has_rough_values)
     argument = FactorArgument(factor=factor, polynomial=criterion.polynomial, stable=criterion.stable)
     if factor.is_zero_eigenvalue:
         return argument  # `conclusion.py` asks whether it belongs to a continuum
@@ -216,7 +216,8 @@ class _ConditionProofs:
         if any(named.short is None and named.role not in allowed for named in names.where(margin)):
             return None
         is_short = names.full_size(margin) <= _MAX_SIGNED
-        if is_short and sign(names.inline(margin), names.system.bounds) in (0, -1):
+        signs = SignReasoner(self.setting.equilibrium.admissible)
+        if is_short and signs.possible(names.inline(margin)).greatest <= 0:
             return None
         if self.factor.degree == 1:
             return positive(names, margin)

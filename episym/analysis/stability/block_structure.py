@@ -20,6 +20,7 @@ from episym.analysis.linearisation.dynamics import Entries
 from episym.analysis.linearisation.equilibrium import CandidateCondition, SymbolicEquilibrium
 from episym.analysis.linearisation.evaluation import Evaluator
 from episym.analysis.stability.absent_cycle import next_generation_steps
+from episym.analysis.stability.assuming import without_repeats
 from episym.analysis.stability.conclusion import verdict
 from episym.analysis.stability.routh_hurwitz import verdict_by_number
 from episym.results.base import Proof
@@ -52,7 +53,7 @@ def by_block_structure(equilibrium: SymbolicEquilibrium, too_large: Reason) -> S
     if not r0.assumptions:
         no_r0 = NoStability.TOO_LARGE_WITHOUT_R0(size=too_large, cause=r0.reason)
         return Stability(label=equilibrium.label, reason=no_r0)
-    about_F, about_V, without_disease = r0.assumptions
+    _, about_V, without_disease, *_ = r0.assumptions
     not_expanded = NoPolynomial.NO_JACOBIAN(cause=too_large)
     has_no_exit = r0.V is not None and any((x, x) not in r0.V.entries for x in equilibrium.system.infected)
     infections_end = bool(about_V.holds) and not has_no_exit
@@ -75,7 +76,7 @@ def by_block_structure(equilibrium: SymbolicEquilibrium, too_large: Reason) -> S
     stated = equilibrium.with_cases(evaluate.cases).always_stated
     return Stability(
         label=equilibrium.label,
-        assuming=(*stated, *about_F.conditions, *about_V.conditions),
+        assuming=without_repeats([*stated, *r0.conditions]),
         stable_when=tuple(cycle.condition for cycle in equilibrium.candidates),
         sharp=bool(equilibrium.candidates) and not unshown,
         neutral=uninfected.neutral,

@@ -21,6 +21,7 @@ from itertools import permutations, product
 
 from sympy import Add, Expr, Symbol
 
+from episym.algebra.domains import Sign
 from episym.algebra.linear import blocks
 from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
 from episym.analysis.linearisation.evaluation import Evaluator
@@ -47,7 +48,7 @@ def by_comparison(setting: ProofSetting, block: DiagonalBlock) -> BlockArgument 
 
 
 def _compared(setting: ProofSetting, block: DiagonalBlock) -> BlockArgument | None:
-    if any(x not in setting.equilibrium.unknowns for x in block.variables):
+    if not all(map(setting.equilibrium.is_positive, block.variables)):
         return None
     form = _ComparisonForm(setting, block)
     if not form.infection_depletes():
@@ -72,7 +73,7 @@ class _ComparisonForm:
         self.equilibrium = setting.equilibrium
         self.J = block.entry
         self.signs = ProvedSigns(setting.prover)
-        self.sign = self.signs.positive_or_zero  # 1 or 0, and None for what may be negative
+        self.sign = self.signs.from_zero_up  # ANY for what may be negative
         self.infected = [x for x in block.variables if x in self.equilibrium.system.infected]
         self.uninfected = [s for s in block.variables if s not in self.infected]
         self._definitions = _definitions_in_compartments(self.equilibrium)
@@ -82,13 +83,15 @@ class _ComparisonForm:
         if not self.infected:
             return False
         for s, x in product(self.uninfected, self.infected):
-            if None in (self.sign(-self.J(s, x)), self.sign(self.J(x, s))):
+            if Sign.ANY in (self.sign(-self.J(s, x)), self.sign(self.J(x, s))):
                 return False
         return True
 
     def groups(self) -> list[tuple[Symbol, ...]]:
         """The uninfected compartments that feed each other, in either direction."""
-        links = [(s, t) for s, t in permutations(self.uninfected, 2) if self.sign(self.J(s, t)) != 0]
+        links = [
+            (s, t) for s, t in permutations(self.uninfected, 2) if self.sign(self.J(s, t)) is not Sign.ZERO
+        ]
         return blocks(self.uninfected, [*links, *((t, s) for s, t in links)])
 
     def weights(self, group: Sequence[Symbol]) -> dict[Symbol, Expr] | None:
@@ -96,18 +99,19 @@ class _ComparisonForm:
         J, sign = self.J, self.sign
         if len(group) == 1:
             (s,) = group
-            return {s: -1 / J(s, s)} if sign(-J(s, s)) == 1 else None
-        if any(sign(J(s, t)) is None for s, t in permutations(group, 2)):
+            return {s: -1 / J(s, s)} if sign(-J(s, s)) is Sign.POSITIVE else None
+        if any(sign(J(s, t)) is Sign.ANY for s, t in permutations(group, 2)):
             return None
         risk = {s: Add(*(J(x, s) for x in self.infected)) for s in group}  # the rate of infection per head
         for s in group:
             other_losses = -risk[s] - Add(*(J(t, s) for t in group))
-            if sign(other_losses) != 1 or self._row_slack(s, group) is None:
+            if sign(other_losses) is not Sign.POSITIVE or self._row_slack(s, group) is Sign.ANY:
                 return None
-        exposed = [s for s in group if sign(risk[s]) == 1]
+        exposed = [s for s in group if sign(risk[s]) is Sign.POSITIVE]
         if not exposed or not all(self._is_infected_alike(s, exposed[0], risk) for s in group):
             return None
-        return {s: 1 / risk[s] for s in exposed}
+        # Where a risk can be 0, its class's term of P tends to 0 with it, as both its factors do.
+        return {s: 1 / risk[s] for s in group if sign(risk[s]) is not Sign.ZERO}
 
     def infected_part_decays(self, weights: Mapping[Symbol, Expr]) -> bool:
         """Whether M - s P is a stable Metzler matrix for each s in (0, 1]."""
@@ -117,15 +121,16 @@ class _ComparisonForm:
             for x, y in product(infected, infected)
         }
         off_diagonal = list(permutations(infected, 2))
-        if any(sign(J(x, y) - P[x, y]) is None for x, y in off_diagonal):
+        if any(sign(J(x, y) - P[x, y]) is Sign.ANY for x, y in off_diagonal):
             return False
-        is_irreducible = len(blocks(infected, [(x, y) for x, y in off_diagonal if sign(J(x, y)) == 1])) == 1
+        links = [(x, y) for x, y in off_diagonal if sign(J(x, y)) is Sign.POSITIVE]
+        is_irreducible = len(blocks(infected, links)) == 1
         if not is_irreducible:
             return False
         slacks = {self._row_slack(x, infected) for x in infected}  # the signs of -M y*
-        if None in slacks:
+        if Sign.ANY in slacks:
             return False
-        return 1 in slacks or any(sign(entry) == 1 for entry in P.values())
+        return Sign.POSITIVE in slacks or any(sign(entry) is Sign.POSITIVE for entry in P.values())
 
     def _is_infected_alike(self, s: Symbol, t: Symbol, risk: Mapping[Symbol, Expr]) -> bool:
         """Whether s and t share one force of infection, and enter the infected classes in the same shares."""
@@ -133,16 +138,16 @@ class _ComparisonForm:
         for x in self.infected:
             by_force = J(s, x) * risk[t] * state[t] - J(t, x) * risk[s] * state[s]
             by_shares = J(x, s) * risk[t] - J(x, t) * risk[s]
-            if self.sign(by_force) != 0 or self.sign(by_shares) != 0:
+            if self.sign(by_force) is not Sign.ZERO or self.sign(by_shares) is not Sign.ZERO:
                 return False
         return True
 
-    def _row_slack(self, row: Symbol, columns: Sequence[Symbol]) -> int | None:
+    def _row_slack(self, row: Symbol, columns: Sequence[Symbol]) -> Sign:
         """The sign of minus this part of a row times the coordinates, by the row's equilibrium equation."""
         linear_part = Add(*(self.J(row, column) * self.equilibrium.state[column] for column in columns))
         slack = self.equilibrium.equation_for(row) - linear_part
         sign = self.sign(slack)
-        if sign is None:
+        if sign is Sign.ANY:
             return self.sign(slack.xreplace(self._definitions))
         return sign
 

@@ -8,13 +8,14 @@ assume R > 1.
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from sympy import S
+from sympy import S, Symbol
 
 from episym.analysis.linearisation.dynamics import Entries
 from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
-from episym.analysis.linearisation.hypotheses import conditions_of, distinct, inequality
+from episym.analysis.linearisation.hypotheses import conditions_of, inequality
 from episym.analysis.linearisation.jacobian import simplified_diagonal
 from episym.analysis.linearisation.proof_problem import given_values_are_admissible
+from episym.analysis.stability.assuming import hypotheses_of
 from episym.analysis.stability.factorisation import Factorisation
 from episym.analysis.stability.outcomes import FactorArgument, required
 from episym.analysis.stability.repetition import without_repetition
@@ -39,18 +40,17 @@ def conclude(
 ) -> Stability:
     equilibrium = setting.equilibrium
     used = {*factorisation.facts, *(fact for argument in arguments for fact in argument.facts())}
-    given = conditions_of(fact for fact in equilibrium.given if fact in used)
-    assuming = distinct([*equilibrium.always_stated, *equilibrium.behind_existence, *given])
-
     necessary = required(arguments, equilibrium.always_stated)
     present = {inequality(condition) for condition in (*necessary, *equilibrium.always_stated)}
     above = conditions_of(fact for fact in equilibrium.above_threshold if fact in used)
     only_sufficient = [condition for condition in above if inequality(condition) not in present]
+    stable_when = (*only_sufficient, *necessary)
 
     factors = tuple(map(_factor, without_repetition(arguments)))
-    neutral = sum(each.factor.multiplicity for each in arguments if each.factor.is_zero_eigenvalue)
-    status, reason = _status(equilibrium, arguments)
-    stable = None if equilibrium.no_values else verdict(factors)
+    neutral = _zeros_along_a_continuum(equilibrium, arguments)
+    status, reason = _status(arguments, neutral)
+    is_in_its_cases = all(case.holds is not False for case in equilibrium.cases)
+    stable = verdict(factors) if is_in_its_cases and not equilibrium.no_values else None
     if reason is None and stable is None:
         reason = _why_no_verdict(equilibrium, factors, neutral)
 
@@ -61,8 +61,8 @@ def conclude(
     variables = equilibrium.dynamics.variables
     result = Stability(
         label=equilibrium.label,
-        assuming=assuming,
-        stable_when=(*only_sufficient, *necessary),
+        assuming=hypotheses_of(setting, used, stable_when),
+        stable_when=stable_when,
         sharp=bool(necessary) and not only_sufficient,
         neutral=neutral,
         may_not_exist=equilibrium.may_not_exist,
@@ -108,9 +108,7 @@ def _factor(argument: FactorArgument) -> Factor:
     )
 
 
-def _status(
-    equilibrium: SymbolicEquilibrium, arguments: Sequence[FactorArgument]
-) -> tuple[Status, Reason | None]:
+def _status(arguments: Sequence[FactorArgument], neutral: int) -> tuple[Status, Reason | None]:
     gaps = [outcome for argument in arguments for outcome in argument.outcomes if outcome.is_gap]
     for outcome in gaps:
         if outcome.proof.counterexample:
@@ -122,7 +120,7 @@ def _status(
         if reason.phrase is Unproved.NO_PROOF:
             return "undecided", StabilityUnproved.OPEN_CONDITIONS(count=len(gaps))
         return "undecided", reason
-    if any(each.factor.is_zero_eigenvalue for each in arguments) and not _is_on_a_continuum(equilibrium):
+    if any(each.factor.is_zero_eigenvalue for each in arguments) and not neutral:
         return "undecided", StabilityUnproved.ZERO_EIGENVALUE()
     for argument in arguments:
         if not (argument.outcomes or argument.block_argument or argument.factor.is_zero_eigenvalue):
@@ -130,12 +128,26 @@ def _status(
     return "proved", None
 
 
-def _is_on_a_continuum(equilibrium: SymbolicEquilibrium) -> bool:
-    """Whether the equations without disease are linear, so that their null directions stay at rest."""
+def _zeros_along_a_continuum(equilibrium: SymbolicEquilibrium, arguments: Sequence[FactorArgument]) -> int:
+    zeros = [each.factor for each in arguments if each.factor.is_zero_eigenvalue]
+    if zeros and _is_on_a_continuum(equilibrium, [x for factor in zeros for x in factor.compartments]):
+        return sum(factor.multiplicity for factor in zeros)
+    return 0
+
+
+def _is_on_a_continuum(equilibrium: SymbolicEquilibrium, neutral: Sequence[Symbol]) -> bool:
+    """Whether the equations without disease are linear, so that their null directions stay at rest.
+
+    `neutral` has the compartments of the eigenvalue 0. An infected one among them moves along the continuum
+    too, so it must leave the others empty.
+    """
     if equilibrium.unknowns:
         return False
     dynamics, system = equilibrium.dynamics, equilibrium.system
-    empty = dict.fromkeys(system.infected, S.Zero)
+    empty = {x: S.Zero for x in system.infected if x not in neutral}
+    for x in empty.keys() & dynamics.odes.keys():
+        if equilibrium.at_fixed_values(system.inline(dynamics.odes[x])).xreplace(empty).has(*neutral):
+            return False
     for (x, y), entry in dynamics.jacobian.items():
         if x not in empty and y not in empty:
             slope = equilibrium.at_fixed_values(system.inline(entry)).xreplace(empty)
@@ -147,6 +159,8 @@ def _is_on_a_continuum(equilibrium: SymbolicEquilibrium) -> bool:
 def _why_no_verdict(equilibrium: SymbolicEquilibrium, factors: Iterable[Factor], neutral: int) -> Reason:
     if equilibrium.no_values:
         return equilibrium.no_values
+    if any(case.holds is False for case in equilibrium.cases):
+        return NoVerdictAtValues.IN_ANOTHER_CASE()
     for factor in factors:
         for condition in factor.conditions:
             if reason := condition.left.reason or condition.right.reason:

@@ -24,6 +24,9 @@ from episym.wording.stability import StabilityMeaning
 
 _MAX_LISTED = 20  # degree up to which conditions are listed
 _MAX_FORMULA = 7  # degree up to which Hurwitz determinants are expanded in the coefficients
+# A real part counts as 0 below these multiples of the largest eigenvalue.
+_ROUNDING = 1e-13
+_ROUNDING_IF_LARGE = 1e-9
 _LETTERS = [letter for letter in ascii_lowercase + ascii_uppercase if letter not in "eijkloqtxyzEIORS"]
 
 
@@ -44,9 +47,11 @@ class HurwitzCriterion:
     stable: bool | None  # at the given values
 
 
-def routh_hurwitz(names: Names, factor: MonicFactor, eigenvalue: Symbol) -> HurwitzCriterion:
+def routh_hurwitz(
+    names: Names, factor: MonicFactor, eigenvalue: Symbol, has_rough_values: bool
+) -> HurwitzCriterion:
     if not factor.written and factor.degree > _MAX_LISTED:
-        return HurwitzCriterion(None, (), _verdict_by_eigenvalues(names, factor))
+        return HurwitzCriterion(None, (), _verdict_by_eigenvalues(names, factor, _ROUNDING_IF_LARGE))
     coefficients = _named_coefficients(names, factor)
     polynomial = None
     if factor.written:
@@ -61,14 +66,15 @@ def routh_hurwitz(names: Names, factor: MonicFactor, eigenvalue: Symbol) -> Hurw
             listed = _named_determinant(names, coefficients, i)
         conditions.append(listed if factor.written else replace(listed, has_formula=False))
     stable = _verdict(names, [listed.condition for listed in conditions])
+    may_be_rounding = has_rough_values or not factor.written  # only a formula cancels to an exact 0
+    if may_be_rounding and _verdict_by_eigenvalues(names, factor, _ROUNDING) is None:
+        stable = None
     return HurwitzCriterion(polynomial, tuple(conditions), stable)
 
 
 def verdict_by_number(below_one: Condition) -> bool | None:
     """At the given values, for a block that is stable exactly when a reproduction number is below 1."""
-    if below_one.left.value in (None, 1):
-        return None
-    return below_one.holds
+    return None if below_one.left.value == 1 else below_one.holds
 
 
 def _named_coefficients(names: Names, factor: MonicFactor) -> list[Expr]:
@@ -123,12 +129,12 @@ def _verdict(names: Names, conditions: Sequence[Condition]) -> bool | None:
     return None
 
 
-def _verdict_by_eigenvalues(names: Names, factor: MonicFactor) -> bool | None:
+def _verdict_by_eigenvalues(names: Names, factor: MonicFactor, rounding: float) -> bool | None:
     try:
         eigenvalues = np.linalg.eigvals(np.array(factor.block.values(names.given), float))
     except NoValue:
         return None
     growth = eigenvalues.real.max()
-    if abs(growth) < 1e-9 * abs(eigenvalues).max():
+    if abs(growth) <= rounding * abs(eigenvalues).max():
         return None
     return bool(growth < 0)

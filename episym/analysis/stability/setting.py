@@ -10,7 +10,7 @@ from episym.analysis.linearisation.dynamics import Entries
 from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
 from episym.analysis.linearisation.evaluation import Evaluator
 from episym.analysis.linearisation.jacobian import LinearisedEquilibrium
-from episym.analysis.linearisation.proof_problem import admissible_domains, model_prover
+from episym.analysis.linearisation.proof_problem import model_prover
 from episym.analysis.names import Names
 from episym.proving.facts import Fact
 from episym.proving.prover import Prover
@@ -35,7 +35,7 @@ class ProofSetting:
 
     @cached_property
     def _signs(self) -> SignReasoner:
-        return SignReasoner(admissible_domains(self.equilibrium.system))
+        return SignReasoner(self.equilibrium.admissible)
 
 
 def proof_setting(linearised: LinearisedEquilibrium) -> ProofSetting:
@@ -44,6 +44,7 @@ def proof_setting(linearised: LinearisedEquilibrium) -> ProofSetting:
     equilibrium = linearised.equilibrium.with_cases(evaluate.cases)
     stated = equilibrium.facts(equilibrium.always_stated)
     candidates = [candidate.fact for candidate in equilibrium.candidates if candidate.fact is not None]
+    of_r0 = equilibrium.facts(equilibrium.dynamics.context.r0.conditions)
     eigenvalue = eigenvalue_symbol(equilibrium.names)
     prover = model_prover(
         equilibrium.names,
@@ -51,10 +52,11 @@ def proof_setting(linearised: LinearisedEquilibrium) -> ProofSetting:
         unknowns=list(equilibrium.unknowns.values()),
         equations=equilibrium.equations,
         given=equilibrium.given,
-        hypotheses=[*stated, *equilibrium.above_threshold, *candidates],
+        hypotheses=[*stated, *equilibrium.above_threshold, *candidates, *of_r0],
         solution=equilibrium.solution,
         stated=stated,
         spare=[eigenvalue],
+        domains=equilibrium.admissible,
     )
     return ProofSetting(
         equilibrium=equilibrium,

@@ -7,16 +7,19 @@ case is proved if that argument then covers every factor that is not linear.
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Symbol
 
 from episym.algebra.field import Field
 from episym.analysis.guard import guarded
 from episym.analysis.linearisation.dynamics import ReducedDynamics
 from episym.analysis.linearisation.endemic import endemic_equilibrium
-from episym.analysis.linearisation.hypotheses import conditions_of
+from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
+from episym.analysis.linearisation.hypotheses import conditions_of, inequality
 from episym.analysis.linearisation.jacobian import LinearisedEquilibrium, linearise
-from episym.analysis.linearisation.proof_problem import model_prover
+from episym.analysis.linearisation.proof_problem import model_prover, uncovered_values
+from episym.analysis.stability.closure import closed_bounds
 from episym.analysis.stability.comparison import by_comparison
 from episym.analysis.stability.factorisation import Factorisation, factorise
 from episym.analysis.stability.outcomes import BlockArgument
@@ -24,7 +27,7 @@ from episym.analysis.stability.setting import ProofSetting, eigenvalue_symbol
 from episym.model.system import Flow, System
 from episym.proving.signs import ProvedSigns
 from episym.results.base import Step
-from episym.results.equilibria import Branch
+from episym.results.equilibria import Branch, Equilibrium
 from episym.results.stability import SpecialCase
 from episym.wording.inline import Joined
 from episym.wording.messages import Message
@@ -34,14 +37,18 @@ from episym.wording.stability import Simplification, SpecialCaseNote
 _MAX_TERMS = 200  # of the net flow of a population
 
 
-def proved_special_case(dynamics: ReducedDynamics, branch: Branch) -> SpecialCase | None:
+def proved_special_case(
+    dynamics: ReducedDynamics, branch: Branch, points: Sequence[Equilibrium]
+) -> SpecialCase | None:
     """The first that is proved. Whatever stops this, the general result stands."""
     if len(branch.support) < len(dynamics.without_counters.infected):
         return None  # an absent cycle would need conditions of its own
     with suppress(NotDerived), guarded(f"the special cases of {branch.label}", seconds=None):
         for simplification, zeros in _simplifications(dynamics):
-            if case := _proved(dynamics, branch, simplification, zeros):
-                return case
+            with suppress(NotDerived):  # as when nobody is left to infect without waning
+                equilibrium = endemic_equilibrium(dynamics, branch, points, zeros)
+                if case := _with_its_bounds(equilibrium, simplification):
+                    return case
     return None
 
 
@@ -87,13 +94,29 @@ def _used_by(system: System, flows: Iterable[Flow]) -> set[Symbol]:
     return {symbol for flow in flows for symbol in system.uses(flow.rate)}
 
 
-def _proved(
-    dynamics: ReducedDynamics, branch: Branch, simplification: Message, zeros: Sequence[Symbol]
-) -> SpecialCase | None:
-    equilibrium = endemic_equilibrium(dynamics, branch, points=[], zeros=zeros)
-    if any(equilibrium.names.inline(fact.expr).has(*zeros) for fact in equilibrium.given):
+def _with_its_bounds(equilibrium: SymbolicEquilibrium, simplification: Message) -> SpecialCase | None:
+    if any(equilibrium.names.inline(fact.expr).has(*equilibrium.fixed) for fact in equilibrium.given):
         return None  # its hypotheses would be about parameters that it has removed
-    setting = _setting(linearise(equilibrium))
+    # The branch's closed form and conditions are those of the general case.
+    linearised = linearise(replace(equilibrium, solution={}, exists=()))
+    case = _proved(linearised, simplification)
+    if case is None:
+        return None
+
+    def holds(on_bounds: LinearisedEquilibrium) -> bool:
+        again = _proved(on_bounds, simplification)
+        return again is not None and set(map(inequality, again.assuming)) <= set(
+            map(inequality, case.assuming)
+        )
+
+    closed = closed_bounds(linearised, case.assuming, holds)
+    covered = {**closed, **{p: (zero,) for p, zero in case.fixed.items()}}
+    return replace(case, closed=closed, outside=uncovered_values(equilibrium.system, covered))
+
+
+def _proved(linearised: LinearisedEquilibrium, simplification: Message) -> SpecialCase | None:
+    equilibrium = linearised.equilibrium
+    setting = _setting(linearised)
     factorisation = factorise(setting, max_degree=1)
 
     linear = ProvedSigns(setting.prover)
@@ -108,17 +131,17 @@ def _proved(
             return None
 
     used = {*factorisation.facts, *linear.facts, *(fact for each in arguments for fact in each.facts)}
+    given = conditions_of(fact for fact in setting.prover.problem.given if fact in used)
     return SpecialCase(
-        label=branch.label,
+        label=equilibrium.label,
         simplification=simplification,
-        fixed=dict.fromkeys(zeros, S.Zero),
-        assuming=tuple(conditions_of(fact for fact in setting.prover.problem.given if fact in used)),
+        fixed=equilibrium.fixed,
+        assuming=(*equilibrium.cases, *given),
         steps=_steps(factorisation, arguments),
     )
 
 
 def _setting(linearised: LinearisedEquilibrium) -> ProofSetting:
-    """Without the branch's closed form and conditions, which are those of the general case."""
     equilibrium = linearised.equilibrium
     eigenvalue = eigenvalue_symbol(equilibrium.names)
     prover = model_prover(
@@ -128,6 +151,7 @@ def _setting(linearised: LinearisedEquilibrium) -> ProofSetting:
         equations=equilibrium.equations,
         given=equilibrium.facts(equilibrium.dynamics.without_counters.implied),
         spare=[eigenvalue],
+        domains=equilibrium.admissible,
     )
     return ProofSetting(
         equilibrium=equilibrium, jacobian=linearised.jacobian, eigenvalue=eigenvalue, prover=prover

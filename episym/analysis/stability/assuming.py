@@ -1,0 +1,61 @@
+"""The hypotheses of a theorem: those of its equilibrium, those that a proof used, and those of R0."""
+
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+
+from episym.analysis.equilibria.assumptions import gap
+from episym.analysis.linearisation.hypotheses import conditions_of, halves_of_equalities
+from episym.analysis.stability.setting import ProofSetting
+from episym.proving.facts import Fact
+from episym.results.base import Condition, written_out
+from episym.wording.reasons import NotDerived
+
+
+def hypotheses_of(
+    setting: ProofSetting, used: Collection[Fact], stable_when: Sequence[Condition]
+) -> tuple[Condition, ...]:
+    equilibrium = setting.equilibrium
+    given = conditions_of(fact for fact in equilibrium.given if fact in used)
+    own = without_repeats([*equilibrium.always_stated, *equilibrium.behind_existence, *given])
+    if equilibrium.unknowns and not any(map(_has_a_reproduction_number, (*own, *stable_when))):
+        return own
+    # The proof is about a formula. A reader takes it for R0, which it is only under these conditions.
+    of_r0 = equilibrium.dynamics.context.r0.conditions
+    equalities = halves_of_equalities(of_r0)
+    stated = {*setting.stated, *used}
+    return without_repeats([*own, *(c for c in of_r0 if c in equalities or not _follows(setting, c, stated))])
+
+
+def without_repeats(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
+    """Also without any such as 1 > 0, and without a >= b after a > b."""
+    kept: dict[object, Condition] = {}
+    for condition in conditions:
+        if condition.left.short is None or condition.right.short is None:
+            kept[len(kept), None] = condition
+            continue
+        margin = written_out(gap(condition), (*condition.left.where, *condition.right.where))
+        if margin.is_number and condition.holds:
+            continue
+        if margin not in kept or (_is_strict(condition) and not _is_strict(kept[margin])):
+            kept[margin] = condition
+    return tuple(kept.values())
+
+
+def _is_strict(condition: Condition) -> bool:
+    return condition.relation in ("<", ">")
+
+
+def _has_a_reproduction_number(condition: Condition) -> bool:
+    return any(named.role == "reproduction" for named in (*condition.left.where, *condition.right.where))
+
+
+def _follows(setting: ProofSetting, condition: Condition, stated: Collection[Fact]) -> bool:
+    """Whether it is proved from the bounds and the hypotheses that are `stated` anyway."""
+    fact, prover = setting.equilibrium.fact(condition), setting.prover
+    if fact is None or fact.expr == 0:
+        return fact is not None and not _is_strict(condition)
+    with suppress(NotDerived):
+        certificate = prover.prove_without_equations(prover.of(fact.expr), strict=_is_strict(condition))
+        if certificate is not None:
+            return all(each.condition is None or each in stated for each in certificate.facts)
+    return False
