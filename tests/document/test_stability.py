@@ -156,7 +156,7 @@ def test_a_refuted_theorem_has_its_counterexample_in_the_report(bundled, nodes):
     model = bundled("oscillations")
     example = model.stability[1].factors[0].conditions[-1].proof.counterexample
     assert len(example) == 6
-    assert nodes(model, "stability", Math) == [Math(p, "=", value) for p, value in example.items()]
+    assert nodes(model, "stability", Math)[-6:] == [Math(p, "=", value) for p, value in example.items()]
     assert not nodes(model, "stability", Step, View.SUMMARY)
 
 

@@ -88,11 +88,11 @@ def _coordinates(dynamics: ReducedDynamics, names: Names) -> dict[Symbol, Expr]:
 def _ties_to_the_totals(
     dynamics: ReducedDynamics, names: Names, state: Mapping[Symbol, Expr]
 ) -> Iterator[Condition]:
-    """A state that the spec gives in numbers has just one total, which the Jacobian then depends on."""
+    """A state that the spec gives has just one total, which the Jacobian then depends on."""
     for weights, total in dynamics.laws.values():
         held = names.inline(Add(*(weight * state[x] for x, weight in weights.items())))
-        difference = names.inline(total) - held
-        if held.is_number and not difference.is_number and names.given.get(difference) == 0:
+        lacks_the_total = not held.free_symbols >= total.free_symbols & names.totals.keys()
+        if lacks_the_total and names.given.get(total - held) == 0:
             yield from names.vanishing(total - held, StabilityMeaning.TOTAL_OF_THE_STATE())
 
 

@@ -50,6 +50,7 @@ class SymbolicEquilibrium:
     # Hypotheses that every theorem about it states:
     exists: tuple[Condition, ...] = ()
     cases: tuple[Condition, ...] = ()  # which case of a rate such as min(a, b) applies
+    signs: tuple[Condition, ...] = ()  # such as a > 0, by which `domains` are narrower than the bounds
     behind_existence: tuple[Condition, ...] = ()  # those of `given` that `exists` rests on
     # Hypotheses that a theorem states only if its proof uses them:
     given: tuple[Fact, ...] = ()  # such as p < 1, without which a rate would be negative

@@ -109,7 +109,7 @@ def _theorem(equilibrium: SymbolicEquilibrium) -> Stability:
         with suppress(NotDerived):
             result = _five_steps(narrowed, refuting=False)
             if result.status == "proved":
-                return _with_its_bounds(replace(result, stable=general.stable), narrowed)
+                return _with_its_bounds(result, narrowed)
     return general
 
 

@@ -16,7 +16,8 @@ def hypotheses_of(
 ) -> tuple[Condition, ...]:
     equilibrium = setting.equilibrium
     given = conditions_of(fact for fact in equilibrium.given if fact in used)
-    own = without_repeats([*equilibrium.always_stated, *equilibrium.behind_existence, *given])
+    always = [*equilibrium.signs, *equilibrium.always_stated, *equilibrium.behind_existence]
+    own = without_repeats([*always, *given])
     if equilibrium.unknowns and not any(map(_has_a_reproduction_number, (*own, *stable_when))):
         return own
     # The proof is about a formula. A reader takes it for R0, which it is only under these conditions.

@@ -39,5 +39,5 @@ def _narrowed(
         whole = equilibrium.admissible[p]
         domains[p] = replace(whole, low=S.Zero) if sign > 0 else replace(whole, high=S.Zero)
         hypotheses.append(names.condition(p, ">" if sign > 0 else "<", 0, StabilityMeaning.ONE_SIGN()))
-    narrowed = replace(equilibrium, names=names, domains=domains).with_cases(hypotheses)
+    narrowed = replace(equilibrium, names=names, domains=domains, signs=tuple(hypotheses))
     return replace(linearised, equilibrium=narrowed)
