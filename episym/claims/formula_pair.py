@@ -1,7 +1,7 @@
 """A claimed formula beside the true one, both written out in the parameters."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -72,8 +72,9 @@ class FormulaPair:
                 _Requirement(left.xreplace(constants), condition.relation, right.xreplace(constants))
             )
             if (left - right).xreplace(fixed).free_symbols or condition.holds is False:
-                sides = Quantity(short=left), Quantity(short=right)
-                conditions.append(Condition(sides[0], condition.relation, sides[1], condition.holds))
+                conditions.append(
+                    replace(condition, left=_as(left, condition.left), right=_as(right, condition.right))
+                )
         self.conditions = tuple(conditions)  # under which the true formula is the answer, in the parameters
         # Where the formula of one of these is negative, there is nothing for the claim to be about.
         is_reproduction_number = isinstance(reading.actual, R0 | Component)
@@ -191,6 +192,11 @@ def _written_out(quantity: Quantity, model: ModelAtValues) -> Expr:
     if size(expr) > _LONGEST:
         raise NotDerived(NoRightFormula.TOO_LONG_TO_COMPARE())
     return model.system.inline(expr.xreplace(model.totals))
+
+
+def _as(expr: Expr, quantity: Quantity) -> Quantity:
+    """The quantity, with `expr` for its formula."""
+    return Quantity(short=expr, value=quantity.value, reason=quantity.reason)
 
 
 def _held_by_equalities(conditions: Sequence[Condition], model: ModelAtValues) -> ExactSample:

@@ -126,6 +126,8 @@ class Verdict(Result):
         if self.conditions:
             yield Remark.ONLY_WHEREVER(conditions=_briefly(self.conditions))
             yield from self._remark_on_failed_conditions()
+        if self.holds_under is not None and self.holds_under.disease_free and self.actual.reason:
+            yield Remark.AT_THAT_STATE(cause=self.actual.reason)
         if self.holds_under is not None and self.holds_under.write:
             yield Remark.TO_GET_IT(edits=self.holds_under.write)
 

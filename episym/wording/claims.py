@@ -127,6 +127,7 @@ class Remark(Phrase):
     THAT_HAS_SAME_THRESHOLD_WHEREVER = (
         "that split gives another {number}, with the same threshold wherever {conditions}"
     )
+    AT_THAT_STATE = "at that state, {cause}"
     TO_GET_IT = "to get it, {edits}"
     OWN_VALUE = "as the spec stands, the value is {value}"
 
