@@ -11,16 +11,15 @@ from sympy import Symbol
 from episym.algebra.budget import size
 from episym.derivation import Derivation
 from episym.document import claims
-from episym.document.equilibria import evaluated
+from episym.document.outlook import outlook
 from episym.document.phrases import TIE, approximately, because, formula, is_narrow, strong, the_table
-from episym.document.r0_companions import at_start, provisos, start_contradicts
+from episym.document.r0_companions import provisos
 from episym.document.r0_routes import route_parts
 from episym.document.sensitivity import ranked
 from episym.document.tree import Equation, IfPresent, Paragraph, Ref, Section, Sentence, Topic, View
 from episym.results.base import Quantity
 from episym.results.bifurcation import Bifurcation
 from episym.results.claims import Verdict
-from episym.results.equilibria import Equilibria, Equilibrium
 from episym.results.reproduction import R0, Component
 from episym.results.stability import Stability
 from episym.wording.inline import Inline, Math, Number, Reproduction, Row, Signed, Term, Text
@@ -28,7 +27,6 @@ from episym.wording.messages import by_number
 from episym.wording.plain import spelled
 
 _R0 = Reproduction()
-_AT_THRESHOLD = 1e-10  # the distance from 1 within which R0 counts as 1
 # What a formula may take, to be shown here.
 _MOST_WRITTEN_OUT, _WIDEST = 200, 30  # symbols and ems, with no named parts
 _MOST_PARTS, _MOST_WITH_PARTS = 14, 110  # named parts, and symbols in all of them
@@ -39,12 +37,11 @@ _MOST_SUBJECTS = 4  # of failed claims
 
 def section(model: Derivation) -> Section:
     r0, parameters = model.r0, set(model.system.parameters)
+    is_general = set(r0.conditions) <= set(model.disease_free.tie_conditions)
     at_given_values = [
         *_reproduction_number(r0, parameters),
-        *_outbreak(model),
-        *at_start(r0, View.REPORT),
-        *_endemic_states(model.equilibria, r0),
-        *_backward(model.bifurcations, r0),
+        *outlook(model),
+        *_backward(model.bifurcations, is_general),
     ]
     in_general = [
         *_largest_indices(r0),
@@ -168,75 +165,13 @@ def _without_formula(r0: R0) -> Iterator[Sentence]:
         yield Sentence("The largest part of it, ", Number(value, 5), ", is transmitted by ", source)
 
 
-def _outbreak(model: Derivation) -> Iterator[Sentence]:
-    """R0 speaks only of a few cases, in a population at one disease-free state, under constant rates."""
-    r0, system = model.r0, model.system
-    if r0.value is None:
-        return
-    if abs(r0.value - 1) < _AT_THRESHOLD:
-        yield Sentence(
-            "The model is exactly at the threshold, where the linearisation does not decide whether "
-            "infection spreads"
-        )
-        return
-    state = "the chosen disease-free state" if model.disease_free.others else "the disease-free state"
-    parts: list[Inline] = ["As ", Math(_R0, ">" if r0.value > 1 else "<", 1), ", "]
-    if start_contradicts(r0):
-        parts += ["infection ", "can" if r0.value > 1 else "cannot", " invade ", state]
-    elif r0.value > 1:
-        parts += [state, " is unstable, and a few cases can start an outbreak there"]
-    else:
-        parts += ["a few cases cannot start an outbreak in a population that is at ", state]
-    if system.frozen_at is not None or system.interventions:
-        parts.append(", as long as the rates stay as they are")
-    yield Sentence(*parts)
-
-
-def _endemic_states(equilibria: Equilibria, r0: R0) -> Iterator[Sentence]:
-    points = equilibria.points
-    if equilibria.reason or not points or len(evaluated(points)) < len(points):
-        return
-    endemic = [point for point in points if point.kind == "endemic"]
-    if not endemic:
-        if equilibria.complete:
-            yield Sentence("There is no endemic equilibrium at these values")
-        else:
-            yield Sentence("A numerical search found no endemic equilibrium at these values")
-        return
-
-    is_below_threshold = r0.value is not None and r0.value < 1
-    count = spelled(len(endemic), "endemic equilibrium", "endemic equilibria")
-    if any(point.continuum for point in endemic):
-        yield Sentence("There is a continuum of endemic equilibria at these values")
-        return
-    if not equilibria.complete:
-        count = f"at least {count}"
-    opening = "Even so, there" if is_below_threshold else "There"
-    yield Sentence(f"{opening} {by_number(endemic, 'is', 'are')} {count} at these values", _verdicts(endemic))
-    if is_below_threshold and any(point.stable for point in endemic):
-        yield Sentence(
-            "Bringing ", _R0, f" below{TIE}1 is therefore not enough to end an established epidemic"
-        )
-
-
-def _verdicts(points: Sequence[Equilibrium]) -> str:
-    stable = [point for point in points if point.stable]
-    if stable and len(points) == 1:
-        return ", and it is locally stable"
-    if stable:
-        at_least = "at least " if any(point.stable is None for point in points) else ""
-        return f", of which {at_least}{spelled(len(stable))} {by_number(stable, 'is', 'are')} locally stable"
-    if all(point.stable is False for point in points):
-        return by_number(points, ", and it is unstable", ", and none is stable")
-    return ""
-
-
-def _backward(bifurcations: Sequence[Bifurcation], r0: R0) -> Iterator[Sentence]:
+def _backward(bifurcations: Sequence[Bifurcation], is_general: bool) -> Iterator[Sentence]:
+    """`is_general` says that R0 asks nothing of the parameters."""
     for bifurcation in bifurcations:
         if bifurcation.direction != "backward":
             continue
         threshold = Math(Reproduction(bifurcation.component), "=", 1)
-        if bifurcation.always and not bifurcation.assuming and not r0.conditions:
+        if bifurcation.always and not bifurcation.assuming and is_general:
             extent = "for all admissible parameters"
         else:
             extent = "when the other parameters keep these values"
