@@ -24,7 +24,7 @@ T = TypeVar("T")
 
 
 def samples(system: System, extra: tuple[Symbol, ...] = ()) -> Iterator[Sample]:
-    """Endless positive values, within the declared bounds, for the parameters and `extra`.
+    """Endless values, within the declared bounds, for the parameters and `extra`.
 
     They alternate between values of order one, where no term can hide behind a larger one, and values
     near the given ones, where the model's own assumptions are likeliest to hold.
@@ -39,9 +39,16 @@ def samples(system: System, extra: tuple[Symbol, ...] = ()) -> Iterator[Sample]:
             if near_given:
                 value = given.get(symbol, 0) * rng.uniform(0.7, 1.3)
             if not low < value < high:  # as also where the given value is 0 or missing
-                value = low + min(high - low, 1) * rng.uniform(0.1, 0.9)
+                value = _of_order_one(rng, low, high)
             sample[symbol] = value
         yield sample
+
+
+def _of_order_one(rng: random.Random, low: float, high: float) -> float:
+    """As near to that as the bounds allow, and of either sign if they allow both."""
+    least = max(low, min(-1, high - 1))
+    most = min(high, max(low, 0) + 1)
+    return least + (most - least) * rng.uniform(0.1, 0.9)
 
 
 def _interval(system: System, symbol: Symbol) -> tuple[float, float]:

@@ -112,7 +112,7 @@ class Cases:
 
 def trials_for(theorem: Theorem, trials: Trials) -> Trials:
     """Those that the theorem speaks of, as far as the values of single parameters go."""
-    closed = dict(getattr(theorem, "closed", {}))
+    closed = dict(theorem.closed)
     trials = trials.on_bounds(closed)
     trials = trials.with_values({p: Cases(trials).evaluate(value) for p, value in theorem.fixed.items()})
     closed |= {p: [value] for p, value in theorem.fixed.items() if value.is_number}

@@ -19,7 +19,7 @@ from episym.notation.text import to_text
 from episym.results.base import Condition, Matrix, Named, Polynomial, Proof, Quantity, Step
 from episym.results.bifurcation import Bifurcation
 from episym.results.claims import Verdict
-from episym.results.equilibria import Branch, Equilibria, Equilibrium, Root
+from episym.results.equilibria import Branch, Equilibria, Equilibrium, Root, RootCount
 from episym.results.reproduction import R0, Assumption, Component, InfectionToInfection
 from episym.results.stability import Factor, Stability
 from episym.results.structure import ConservationLaw, Population, Structure
@@ -62,6 +62,14 @@ def _actual(verdict: Verdict) -> Quantity | None:
     return Quantity(**verdict.actual.parts())  # of an R0, only these fields
 
 
+def _closed(result: Stability) -> dict[Symbol, list[float]]:
+    return {parameter: [float(end) for end in ends] for parameter, ends in result.closed.items()}
+
+
+def _outside(result: Stability) -> dict[Symbol, float]:
+    return {parameter: float(value) for parameter, value in result.outside.items()}
+
+
 def _finite_invasion(point: Equilibrium) -> dict[str, float]:
     return {name: value for name, value in point.invasion.items() if math.isfinite(value)}
 
@@ -90,7 +98,7 @@ _LAYOUTS: dict[type, _Layout] = {
         getters={"searched": lambda result: result.searched or None},
         if_known="below_one",
     ),
-    Equilibria: _Layout("complete method"),
+    Equilibria: _Layout("complete method", "special_cases"),
     Equilibrium: _Layout(
         "kind state stable",
         "label components eigenvalues continuum invasion",
@@ -98,14 +106,15 @@ _LAYOUTS: dict[type, _Layout] = {
     ),
     Branch: _Layout(
         "label description support possible",
-        "components state root forces equation assuming exists invasion",
+        "components state root forces equation fixed assuming exists inapplicable invasion",
     ),
-    Root: _Layout("polynomial stands_for", "descartes radical"),
+    Root: _Layout("polynomial stands_for", "descartes counts radical"),
+    RootCount: _Layout("possible when", "two_when"),
     Factor: _Layout("degree multiplicity stable", "compartments polynomial conditions proof"),
     Stability: _Layout(
         "label status sharp stable",
-        "assuming stable_when neutral jacobian relations factors notes",
-        {"neutral": lambda result: result.neutral or None},
+        "assuming stable_when closed outside unmet neutral jacobian relations factors notes",
+        {"neutral": lambda result: result.neutral or None, "closed": _closed, "outside": _outside},
     ),
     Bifurcation: _Layout(
         "component direction always absent",

@@ -92,16 +92,14 @@ class Referee:
         """Whether a theorem speaks of these values: inside their bounds, or on one that it includes."""
         for name, number in p.items():
             low, high = self.limits(name)
-            included = [float(evaluate(str(end), {})) for end in record.get("closed", {}).get(name, [])]
+            included = record.get("closed", {}).get(name, [])
             if not (low < number < high or number in included):
                 return False
         return True
 
     def on_its_bounds(self, record, p):
         ends = {name: self.rng.choice(ends) for name, ends in record.get("closed", {}).items()}
-        return p | {
-            name: np.float64(evaluate(str(end), {})) for name, end in ends.items() if self.rng.random() < 0.6
-        }
+        return p | {name: end for name, end in ends.items() if self.rng.random() < 0.6}
 
     def scope(self, p, free=None, state=None):
         """With the totals, and the names S_0 and S_star for a disease-free and an endemic state."""
