@@ -62,6 +62,7 @@ class NoDirection(Why):
 
 class NoCoefficientFormula(Why):
     TOO_MANY_COMPARTMENTS = Code.OVER_BUDGET, "the model has more than {limit} compartments"
+    TOO_MANY_RATES = Code.OVER_BUDGET, "more than {limit} rates are scaled"
     FAILED_CHECK = Code.FAILED_CHECK, "they failed their numeric check"
     TOO_LONG = Code.OVER_BUDGET, "no closed form of readable size"
     LONG_NULL_VECTORS = Code.OVER_BUDGET, "the null vectors are too long to write"

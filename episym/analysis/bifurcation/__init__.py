@@ -42,7 +42,6 @@ from episym.analysis.context import Context
 from episym.analysis.guard import guarded
 from episym.analysis.reproduction import R0Work
 from episym.analysis.reproduction.cycle import AnalysedCycle
-from episym.analysis.reproduction.variants import derived_again
 from episym.model.system import System
 from episym.results.bifurcation import Bifurcation
 from episym.wording.bifurcation import BifurcationNote, NoBifurcation, NoCoefficientFormula
@@ -51,10 +50,11 @@ from episym.wording.reasons import NotDerived
 _MAX_CYCLES = 12
 _MAX_PARAMETERS = 5_000
 _MAX_SYMBOLIC = 40  # variables, for formulas to be sought
+_MAX_SCALED = 12  # rates, for the same
 _SECONDS = 20  # for one cycle; only a backstop to the budgets by size
 
 
-def bifurcations(context: Context, work: R0Work | None = None) -> tuple[Bifurcation, ...]:
+def bifurcations(context: Context, work: R0Work | None) -> tuple[Bifurcation, ...]:
     """One for each transmission cycle."""
     r0 = context.r0
     if not r0.components:
@@ -66,7 +66,7 @@ def bifurcations(context: Context, work: R0Work | None = None) -> tuple[Bifurcat
     if r0.no_linearisation:
         return tuple(Bifurcation(component=cycle.name, reason=r0.no_linearisation) for cycle in r0.components)
 
-    work = work or derived_again(context.system)[1]
+    assert work is not None  # as R0 has components
     setting = Setting(context, work)
     results = []
     for analysed in work.cycles[:_MAX_CYCLES]:
@@ -103,6 +103,8 @@ def _bifurcation(setting: Setting, cycle: AnalysedCycle) -> Bifurcation:
     try:
         if len(variables) > _MAX_SYMBOLIC:
             raise TooLarge(NoCoefficientFormula.TOO_MANY_COMPARTMENTS(limit=_MAX_SYMBOLIC))
+        if len(result.scaled) > _MAX_SCALED:
+            raise TooLarge(NoCoefficientFormula.TOO_MANY_RATES(limit=_MAX_SCALED))
         forms = ClosedForms(symbolic_crossing(crossing.setting.linearised, crossing.varied))
         formulas = checked_formulas(forms, crossing.values)
         written = with_formulas(result, formulas)

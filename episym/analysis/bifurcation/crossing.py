@@ -77,12 +77,9 @@ def first_crossing(setting: Setting, cycle: AnalysedCycle) -> CrossingAtValues:
     tried = []
     for crossing in _attempts(setting, cycle, candidates):
         reason = crossing.reason
-        if (
-            reason is None
-            or is_continuum(reason)
-            or is_not_smooth(reason)
-            or reason.mentions(Missing.NO_VALUE)
-        ):
+        if is_continuum(reason):  # whatever is varied
+            return CrossingAtValues(setting, cycle, candidates[0], reason=reason)
+        if reason is None or is_not_smooth(reason) or reason.mentions(Missing.NO_VALUE):
             return crossing
         tried.append(crossing)
     own = [crossing for crossing in tried if not crossing.setting.scaled]

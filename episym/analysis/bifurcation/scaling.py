@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from sympy import S, Symbol
 
-from episym.algebra.point import NoValue, Point
+from episym.algebra.point import Point
 from episym.analysis.context import Context, context
 from episym.analysis.reproduction import R0Work
 from episym.analysis.reproduction.variants import derived_again
@@ -20,23 +20,23 @@ from episym.results.threshold import ParameterRange
 def rates_to_scale(work: R0Work, cycle: Sequence[Symbol], candidates: Sequence[Symbol]) -> tuple[Symbol, ...]:
     """One of `candidates` for each term of the cycle's F, so that no term is scaled twice.
 
-    They are set to 0 in turn, and one is kept if that takes something more from F.
+    They are set to 0 in turn, and one is kept if it is still in F.
     """
-    system = work.names.system
-    values = dict(zip(system.parameters, Point(system.values).floats(system.parameters)))
-    left, _ = work.oracle.at(values).on(cycle)
-    chosen = []
+    members = set(cycle)
+    left = {
+        cell: work.names.inline(entry) for cell, entry in work.matrices.F.items() if members.issuperset(cell)
+    }
+    cells_with: dict[Symbol, list[tuple[Symbol, Symbol]]] = {}
+    for cell, entry in left.items():
+        for symbol in entry.free_symbols:
+            cells_with.setdefault(symbol, []).append(cell)
+    chosen = set()
     for p in candidates:
-        try:
-            F, _ = work.oracle.at(values | {p: 0.0}).on(cycle)
-        except NoValue:
-            continue
-        if (left != F).any():
-            chosen.append(p)
-            values[p], left = 0.0, F
-        if not left.any():
-            break
-    return tuple(p for p in system.parameters if p in chosen)
+        for cell in cells_with.get(p, ()):
+            if left[cell].has(p):
+                chosen.add(p)
+                left[cell] = left[cell].xreplace({p: S.Zero})
+    return tuple(p for p in work.names.system.parameters if p in chosen)
 
 
 def scaled_model(system: System, rates: Sequence[Symbol], factor: Symbol) -> tuple[Context, R0Work]:

@@ -26,6 +26,7 @@ from episym.wording.thresholds import NoThreshold
 _MAX_DERIVATIONS = 8  # for one parameter, beyond that at the given values
 _LARGEST = 1e305  # beyond it, and below its reciprocal, a value is no float
 _SAME_CUT = 1e-40  # relative
+_SAME_IN_FLOATS = 1e-11
 _NOISE_IN_FLOATS = 1e-13
 _NOISE_IN_FORMULAS = 1e-40
 _CROSSES = 1e-6  # from 1, at a cut with different sides
@@ -85,14 +86,14 @@ class Scan:
     def lacking(self, cycles: Iterable[AnalysedCycle]) -> Reason | None:
         """Why their numbers have no value, even when the parameter has one."""
         work = self._variants.given
+        missing = [
+            p for p in self._variants.system.parameters if p != self._parameter and p not in self._values
+        ]
+        missing += [total for total, value in work.names.totals.items() if value is None]
+        if not missing:
+            return None
         used = symbols_behind(work, frozenset().union(*(cycle.uses() for cycle in cycles)))
-        for other in self._variants.system.parameters:
-            if other != self._parameter and other in used and other not in self._values:
-                return Missing.NO_VALUE(names=[other])
-        for total, value in work.names.totals.items():
-            if total in used and value is None:
-                return Missing.NO_VALUE(names=[total])
-        return None
+        return next((Missing.NO_VALUE(names=[symbol]) for symbol in missing if symbol in used), None)
 
     def sides(self, of: AnalysedCycle | None = None) -> Sides:
         """For one cycle, or for R0. Raises NotDerived."""
@@ -156,8 +157,9 @@ class Scan:
                 own.points, own.searched and not is_held_up
             )  # then a missed crossing changes nothing
 
+        is_rough = cuts.searched or response.work.oracle.free_state.unsolved
         cells = []
-        for left, right in _stretches(low, high, cuts.points):
+        for left, right in _stretches(low, high, cuts.points, _SAME_IN_FLOATS if is_rough else _SAME_CUT):
             inner = self._inner(left, right)
             standing = Standing.UNDEFINED
             if response.assumptions_hold(inner, conditions):
@@ -237,17 +239,24 @@ class Scan:
         )
 
 
-def _stretches(low: Real, high: Real, cuts: Iterable[Real]) -> list[tuple[Real, Real]]:
+def _stretches(
+    low: Real, high: Real, cuts: Iterable[Real], apart: float = _SAME_CUT
+) -> list[tuple[Real, Real]]:
     ends = [low]
     for cut in sorted(map(mp.mpf, cuts)):
         is_a_float = cut == 0 or 1 / _LARGEST < abs(cut) < _LARGEST
-        if is_a_float and low < cut < high and not _is_same(cut, ends[-1]) and not _is_same(cut, high):
+        if (
+            is_a_float
+            and low < cut < high
+            and not _is_same(cut, ends[-1], apart)
+            and not _is_same(cut, high, apart)
+        ):
             ends.append(cut)
     return list(pairwise([*ends, high]))
 
 
-def _is_same(a: Real, b: Real) -> bool:
-    return abs(a - b) <= _SAME_CUT * min(abs(a), abs(b))
+def _is_same(a: Real, b: Real, apart: float = _SAME_CUT) -> bool:
+    return abs(a - b) <= apart * min(abs(a), abs(b))
 
 
 def _cycles(response: Response, of: AnalysedCycle | None) -> list[AnalysedCycle]:

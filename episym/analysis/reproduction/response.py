@@ -22,6 +22,7 @@ from episym.analysis.disease_free.numbers import Disturbance, Subsystem
 from episym.analysis.names import COMPARE
 from episym.analysis.reproduction import R0Work
 from episym.analysis.reproduction.cycle import AnalysedCycle
+from episym.analysis.reproduction.moving_state import MovingState
 from episym.analysis.reproduction.one_variable import OneVariable, determinant
 from episym.analysis.reproduction.oracle import NumericMatrices, reproduction_number
 from episym.analysis.reproduction.search import Search
@@ -79,6 +80,7 @@ class Response:
         self._parameter = parameter
         self._given = given
         self._free_state = work.oracle.free_state
+        self._moving_state = MovingState(self._free_state, parameter, given)
         self._points: dict[Real, Point | None] = {}
         self._matrices: dict[Real, NumericMatrices] = {}
         self._numbers: dict[tuple[str, Real | None], Real] = {}
@@ -201,7 +203,7 @@ class Response:
         if point is not None and self.has_formula(cycle):
             return point.precise(cycle.formula.radius)
         members = cycle.states.members
-        if point is not None and len(members) <= _MAX_DETERMINANT:
+        if point is not None and (len(members) <= _MAX_DETERMINANT or self._free_state.unsolved):
             return reproduction_number(*self.work.matrices.at(point, members))
         if value not in self._matrices:  # from the compiled flows, which is quicker for a large model
             values = self._floats | {self._parameter: float(value)}
@@ -212,12 +214,9 @@ class Response:
         """None where the disease-free state has no formula, and is not found in numbers."""
         if value not in self._points:
             tick()
+            state = self._moving_state.at(float(value)) if self._state_moves else self._fixed_state
             values = {**self._given, self._parameter: value}
-            try:
-                state = self._free_state.completed(values) if self._state_moves else self._fixed_state
-                self._points[value] = self.work.names.at({**state, **values})
-            except NoValue:
-                self._points[value] = None
+            self._points[value] = None if state is None else self.work.names.at({**state, **values})
         return self._points[value]
 
     def _is_unstable(self, point: Point) -> bool:

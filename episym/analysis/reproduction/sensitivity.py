@@ -9,7 +9,7 @@ on eigenvectors, or on a disease-free state with no formula, are checked against
 import random
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from episym.analysis.disease_free.numbers import Subsystem
 from episym.analysis.reproduction.cycle import AnalysedCycle
 from episym.analysis.reproduction.index_formulas import IndexFormulas
 from episym.analysis.reproduction.matrices import InfectionMatrices
-from episym.analysis.reproduction.oracle import Oracle, reproduction_number
+from episym.analysis.reproduction.oracle import NumericMatrices, Oracle, reproduction_number
 from episym.results.base import Quantity
 from episym.results.reproduction import Component
 from episym.wording.algebra import Undefined
@@ -160,16 +160,11 @@ class CycleIndices:
 
     def _verify(self, indices: Mapping[Symbol, float]) -> None:
         """Against a difference quotient along one random direction, which moves every parameter."""
-        parameters, rng = self._names.system.parameters, random.Random(7)
-        direction = {p: rng.uniform(-1, 1) for p in parameters}
-        given = np.nan_to_num(self._names.given.floats(parameters), nan=1.0).tolist()
-
-        def number_at(step: float) -> float:
-            moved = {p: value * (1 + step * direction[p]) for p, value in zip(parameters, given)}
-            return reproduction_number(*self._oracle.at(moved).on(self._component.compartments))
-
         try:
-            ahead, behind = number_at(_STEP), number_at(-_STEP)
+            direction, *neighbours = _neighbours(self._oracle)
+            ahead, behind = (
+                reproduction_number(*each.on(self._component.compartments)) for each in neighbours
+            )
         except NoValue:  # no neighbour to compare with, as where a formula is 0/0
             return
         if not (ahead > 0 and behind > 0):  # so small that the complex step underflows
@@ -178,6 +173,19 @@ class CycleIndices:
         terms = [index * direction[p] for p, index in indices.items()]
         if not agree(sum(terms), quotient, scale=1e-3 + sum(map(abs, terms)), tolerance=1e-5):
             raise NotDerived(NoIndex.NOT_SMOOTH(number=Reproduction(self._component.name)))
+
+
+@lru_cache(maxsize=1)  # the cycles of one model share them, and a state with no formula is slow to find
+def _neighbours(oracle: Oracle) -> tuple[dict[Symbol, float], NumericMatrices, NumericMatrices]:
+    """A random direction, and F and V one step ahead and one behind. Raises NoValue."""
+    parameters, rng = oracle.names.system.parameters, random.Random(7)
+    direction = {p: rng.uniform(-1, 1) for p in parameters}
+    given = np.nan_to_num(oracle.names.given.floats(parameters), nan=1.0).tolist()
+
+    def at(step: float) -> NumericMatrices:
+        return oracle.at({p: value * (1 + step * direction[p]) for p, value in zip(parameters, given)})
+
+    return direction, at(_STEP), at(-_STEP)
 
 
 def _normalised(slope: Any, parameter: Any, number: Any) -> float:
