@@ -202,7 +202,7 @@ def _proof(result: Bifurcation) -> Iterator[Paragraph]:
     condition = result.backward_when
     if condition and condition.proof:
         yield Paragraph(Argument().sentences(condition.proof.steps))
-    if result.always and result.a.value is not None:
+    if result.always and result.a.value is not None and not result.outside:
         yield Paragraph([Sentence(_values(result), shown=View.SUMMARY, style=Style.ASIDE, end="")])
 
 
@@ -224,8 +224,8 @@ def _is_about_a_itself(result: Bifurcation, condition: Condition) -> bool:
 
 
 def _at_given_values(result: Bifurcation) -> Iterator[Sentence]:
-    """Where the direction is not the same for all parameters, or is not proved to be."""
-    if result.direction is None or result.always:
+    """Where no theorem gives the direction at those values."""
+    if result.direction is None or result.a.value is None or (result.always and not result.outside):
         return
     setting = Text("With the parameters other than ", result.parameter, " at their given values, ")
     claim = Text(setting, "the bifurcation at ", _threshold(result), " is ", result.direction)

@@ -88,7 +88,11 @@ def _definition(r0: R0) -> Iterator[Sentence]:
         " by the normalised sensitivity index",
         Equation([(index, "=", definition)], "eq:index"),
     )
-    yield Sentence("A rise of 1% in ", _PARAMETER, " changes ", name, " by about ", index, " per cent")
+    yield Sentence(
+        "A rise of 1% in the size of ", _PARAMETER, " changes ", name, " by about ", index, " per cent"
+    )
+    if r0.conditions:
+        yield Sentence("The formulas hold under the same conditions as that for ", name)
     if len(r0.components) > 1:
         yield Sentence(
             Text("Each cycle has its own indices, marked by a superscript, and those of ", name),
@@ -106,7 +110,8 @@ def _formulas(ranking: _Ranking, system: System, several: bool, label: str) -> I
         return
     of_cycle = ranking.name if several else None
     rows = [_formula_row(index, sharing, of_cycle) for index, sharing in readable]
-    is_cut = len(readable) < len(groups)
+    indices = (ranking.number.sensitivity[p.name] for p in parameters)
+    is_cut = len(readable) < len(groups) or any(index.short is None for index in indices)
     if is_cut:
         which = "indices that have short formulas"
     elif has_many:
@@ -146,7 +151,7 @@ def _without_formulas(ranking: _Ranking, several: bool, has_values: bool) -> Ite
         whose = Text(" of ", ranking.name) if several else None
         yield Sentence("The indices", whose, " are given as numbers only")
     else:
-        yield Sentence("No parameter changes ", ranking.name, " at the given values")
+        yield Sentence("No index of ", ranking.name, " has a value other than 0 at the given values")
 
 
 def _leading(rankings: Sequence[_Ranking], most: int) -> list[Symbol]:
@@ -191,6 +196,6 @@ def _figure(rankings: Sequence[_Ranking]) -> Figure:
     is_cut = any(len(ranking.indices) > _MOST_BARS for ranking in rankings)
     caption = [
         Sentence("The largest " if is_cut else "The ", "sensitivity indices, ranked by size"),
-        Sentence("Raising a parameter whose bar points right raises the reproduction number"),
+        Sentence("A bar that points right means that the number rises with the size of the parameter"),
     ]
     return Figure("fig:indices", caption, Bars(groups))

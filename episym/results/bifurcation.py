@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 from episym.results.base import Condition, Quantity, Result, Theorem
 from episym.wording.bifurcation import Direction
@@ -41,6 +41,7 @@ class Bifurcation(Result):
     # (never backward), "threshold" (the steps reduce a > 0 to this condition) or "undecided".
     backward_when: Condition | None = None
     assuming: tuple[Condition, ...] = ()  # what that proof needs beyond the declared bounds
+    outside: Mapping[Symbol, Expr] = field(default_factory=dict)  # given values that it does not cover
     direction: Literal["forward", "backward"] | None = None  # at the given values
     always: bool = False  # proved to be that direction for all admissible parameters
     absent: bool = False  # no endemic equilibrium branches off, as in a closed epidemic; `reason` says why
@@ -55,7 +56,12 @@ class Bifurcation(Result):
             conclusion = (
                 Direction.ALWAYS_FORWARD if self.direction == "forward" else Direction.ALWAYS_BACKWARD
             )
-            return Theorem(conclusion=conclusion(cycle=cycle), status="proved", assuming=self.assuming)
+            return Theorem(
+                conclusion=conclusion(cycle=cycle),
+                status="proved",
+                assuming=self.assuming,
+                outside=self.outside,
+            )
         proof = self.backward_when.proof if self.backward_when else None
         if proof is None or proof.equivalent is None:
             return None
@@ -63,6 +69,7 @@ class Bifurcation(Result):
             conclusion=Direction.BACKWARD(cycle=cycle),
             status="proved",
             assuming=self.assuming,
+            outside=self.outside,
             when=(proof.equivalent,),
             otherwise=Direction.OTHERWISE_FORWARD(),
         )

@@ -58,10 +58,10 @@ def test_no_direction_where_a_rate_is_not_smooth(written, rough):
     assert result.reason is not None
 
 
-def test_a_jump_that_is_switched_off_leaves_no_theorem(written):
+def test_a_jump_that_is_switched_off_is_a_hypothesis(written):
     flows = OPEN + "S>I: b*S*I; S>: piecewise(r, 0 < I, 0)"
     (result,) = written("S: 990, I: 10", "I", "b: 0.0005, r: 0", flows).bifurcations
-    assert result.theorem is None
+    assert "r" in parameters_in(result.theorem.assuming)
 
 
 def test_the_theorem_states_its_branch(written):

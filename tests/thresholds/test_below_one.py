@@ -18,6 +18,8 @@ def ends(intervals):
 
 
 def close_to(expected):
+    if isinstance(expected, list):
+        return [None if end is None else close_to(end) for end in expected]
     return pytest.approx(expected, rel=1e-8, abs=0)
 
 
@@ -178,7 +180,7 @@ def test_a_state_with_no_formula_is_followed(written):
 
 def test_with_no_value_signs_give_the_side(written):
     model = written("S: 9, I: 1", "I", "b: , g: , q: ", "S>I: b*(1 - q)*S*I/(S + I); I>S: g*I")
-    b, g, q = symbols("b g q")
+    g, q = symbols("g q")
     assert (model.thresholds["b"].expr, model.thresholds["b"].controlled) == (g / (1 - q), "below")
     assert (model.thresholds["q"].controlled, model.thresholds["q"].below_one) == ("above", None)
 

@@ -7,6 +7,7 @@ from episym.analysis.bifurcation.symbolic import SymbolicCrossing
 from episym.analysis.linearisation.hypotheses import conditions_of
 from episym.analysis.reproduction.critical_formulas import formula_conditions
 from episym.analysis.reproduction.response import symbols_in
+from episym.analysis.stability.assuming import without_repeats
 from episym.results.base import Condition, Quantity, written_out
 
 
@@ -25,17 +26,9 @@ def hypotheses(
     fed = {x for block in crossing.w.fed for x in block}
     fed_cycles = [each.condition for each in equilibrium.candidates if not fed.isdisjoint(each.absent_cycle)]
 
-    by_margin: dict[object, Condition] = {}  # one inequality can come in several forms
-    for condition in (
-        *equilibrium.always_stated,
-        *cited,
-        *proper_signs,
-        *work.matrices.conditions,
-        *fed_cycles,
-    ):
-        margin = equilibrium.names.inline(condition.left.short - condition.right.short)
-        by_margin.setdefault(margin if condition.relation in (">", ">=") else -margin, condition)
-    return tuple(by_margin.values())
+    return without_repeats(
+        [*equilibrium.always_stated, *cited, *proper_signs, *work.matrices.conditions, *fed_cycles]
+    )
 
 
 def critical_conditions(at_values: CrossingAtValues, critical: Quantity) -> tuple[Condition, ...]:

@@ -21,6 +21,7 @@ from episym.analysis.bifurcation.crossing import CrossingAtValues
 from episym.analysis.bifurcation.formulas import CrossingFormulas
 from episym.analysis.bifurcation.hypotheses import hypotheses
 from episym.analysis.linearisation.hypotheses import conditions_of
+from episym.analysis.linearisation.proof_problem import uncovered_values
 from episym.analysis.names import Names
 from episym.proving.counterexamples import refute
 from episym.proving.facts import Fact
@@ -71,10 +72,12 @@ def with_sign_of_a(
     backward_when = replace(finding.backward_when, proof=finding.proof)
     if result.a.value is None:
         backward_when = replace(backward_when, holds=None)
+    on_bounds = uncovered_values(crossing.equilibrium.system)
     result = replace(
         result,
         symbols=BifurcationSymbols(a, crossing.w.symbols, crossing.v.symbols),
         backward_when=backward_when,
+        outside={p: value for p, value in on_bounds.items() if p != result.parameter},
         assuming=hypotheses(at_values, crossing, used),
     )
     if finding.always and _allows(result, finding.always):

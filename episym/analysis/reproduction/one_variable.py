@@ -3,7 +3,7 @@
 from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
-from sympy import Abs, Basic, Expr, Max, Min, S, Symbol
+from sympy import Abs, Basic, Dummy, Expr, Function, Max, Min, Pow, S, Symbol
 
 from episym.algebra.break_points import rounded
 from episym.algebra.field import Field
@@ -62,7 +62,10 @@ class OneVariable:
 
 
 def determinant(matrix: Sequence[Sequence[Expr]]) -> Expr:
-    """Up to its sign, by elimination."""
+    """Up to its sign, by elimination. Each function goes by a letter meanwhile, so that it stays whole."""
+    parts = {part for row in matrix for entry in row for part in entry.atoms(Function, Pow)}
+    letters = {part: Dummy() for part in parts if not (part.is_Pow and part.exp.is_Integer)}
+    matrix = [[entry.xreplace(letters) for entry in row] for row in matrix]
     field = Field((entry for row in matrix for entry in row), _MAX_TERMS)
     rows = [[field.of(entry) for entry in row] for row in matrix]
     product = field.one
@@ -76,4 +79,4 @@ def determinant(matrix: Sequence[Sequence[Expr]]) -> Expr:
             if row[column]:
                 multiple = row[column] / pivot[column]
                 rows[i] = [entry - multiple * other for entry, other in zip(row, pivot)]
-    return product.as_expr()
+    return product.as_expr().xreplace({letter: part for part, letter in letters.items()})
