@@ -67,8 +67,11 @@ def branch_blocks(branches: Sequence[Branch], with_values: bool = False) -> Iter
 def special_case_blocks(cases: Sequence[Branch], with_values: bool = False) -> Iterator[Block]:
     for number, branch in enumerate(cases[:_MOST_BRANCHES], _MOST_BRANCHES + 1):
         text = _BranchText(branch, number, False, coordinates(branch.state, "endemic"), with_values)
-        opening = Sentence("Let ", assignments(branch.fixed), ", as at the given values", shown=View.ALL)
-        paragraph = Paragraph([opening, *_body(text)], Text("A special case of ", text.name))
+        sentences = list(_body(text))
+        if branch.fixed:
+            opening = Text("Let ", assignments(branch.fixed), ", as at the given values")
+            sentences.insert(0, Sentence(opening, shown=View.ALL))
+        paragraph = Paragraph(sentences, Text("A special case of ", text.name))
         yield Topic(
             [paragraph],
             subject=f"{branch.label} {number}",
@@ -145,8 +148,8 @@ def _exception(branch: Branch) -> Sentences:
 
 
 def _assumptions(branch: Branch) -> Sentences:
-    """The theorem on existence states them itself, but the count of roots comes before it."""
-    if branch.assuming and (branch.existence is None or branch.root):
+    """The theorem on existence states them itself, but a count of roots or solutions comes before it."""
+    if branch.assuming and (branch.existence is None or branch.root or branch.forces):
         yield Sentence("We assume here that ", conditions(branch.assuming), shown=View.ALL)
 
 

@@ -179,4 +179,6 @@ class Equilibria(Result):
     complete: bool = False  # `points` is proved to be the whole list
     method: Message | Literal[""] = ""  # exact root isolation, or a search and why; "" if neither began
     reason: Reason | None = None
-    special_cases: tuple[Branch, ...] = ()  # through the points that `branches` do not cover, by their labels
+    # For a part of the parameters, under the labels of `branches` or `points`: with some `fixed` as they are
+    # given, where no general formula covers that, or `assuming` a sign that the given values do not have.
+    special_cases: tuple[Branch, ...] = ()

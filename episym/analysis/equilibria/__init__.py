@@ -11,8 +11,10 @@ Points       points                    the steps below, in order
              ordering                  merge and sort what was found
              kinks                     whether the rates have a linearisation at a point
              spectrum, invasion        eigenvalues and invasion numbers
-Branches     branches                  the steps below, face by face
-             symbolic, thresholds      the equations in symbols, and each reproduction number as a ratio
+Branches     one_sign                  for both signs of a parameter with a negative min, or for one
+             branches                  the steps below, face by face
+             symbolic, constants       the equations in symbols
+             thresholds                each reproduction number as a ratio
              elimination, families     solve them, one block of compartments after another
              writing                   one solution as a Branch, with the help of:
                existence, polynomial     when it is positive, and Descartes' rule on its root
@@ -31,8 +33,9 @@ from dataclasses import replace
 from sympy import Rational, Symbol
 
 from episym.analysis.context import Context
-from episym.analysis.equilibria.branches import KnownPoint, all_branches
+from episym.analysis.equilibria.branches import KnownPoint
 from episym.analysis.equilibria.linking import is_uncovered, linked, points_without_values
+from episym.analysis.equilibria.one_sign import branches_by_sign
 from episym.analysis.equilibria.points import all_points
 from episym.analysis.equilibria.reduced import Reduced
 from episym.analysis.equilibria.special_values import held_against_the_points, special_cases
@@ -54,10 +57,10 @@ def equilibria(context: Context) -> Equilibria:
         in_numbers = all_points(model)
     except NotDerived as error:
         return _formulas_only(reduced, error.reason)
-    branches = all_branches(reduced, [_known_point(model, point) for point in in_numbers.points])
+    branches, cases = branches_by_sign(reduced, [_known_point(model, point) for point in in_numbers.points])
     found = replace(in_numbers, points=tuple(linked(reduced, point, branches) for point in in_numbers.points))
     branches = tuple(held_against_the_points(reduced, branch, found) for branch in branches)
-    return _with_special_cases(model, replace(found, branches=branches))
+    return _with_special_cases(model, replace(found, branches=branches, special_cases=cases))
 
 
 def points_at(context: Context, values: Mapping[str, float]) -> Equilibria:
@@ -76,9 +79,10 @@ def missing(system: System, error: NotDerived) -> Equilibria:
 
 
 def _formulas_only(reduced: Reduced, reason: Reason) -> Equilibria:
-    branches = all_branches(reduced, [])
+    branches, cases = branches_by_sign(reduced, [])
     points = points_without_values(reduced, branches, reason)
-    return Equilibria(points, branches, method=ListingMethod.FORMULAS_ONLY(cause=reason), reason=reason)
+    method = ListingMethod.FORMULAS_ONLY(cause=reason)
+    return Equilibria(points, branches, method=method, reason=reason, special_cases=cases)
 
 
 def _with_special_cases(model: ValuedModel, found: Equilibria) -> Equilibria:
@@ -95,7 +99,7 @@ def _with_special_cases(model: ValuedModel, found: Equilibria) -> Equilibria:
         own = [case for case in cases if case.label == point.label]
         relinked = linked(model.reduced, point, own)
         points.append(relinked if own and relinked.label == point.label else point)
-    return replace(found, points=tuple(points), special_cases=cases)
+    return replace(found, points=tuple(points), special_cases=(*cases, *found.special_cases))
 
 
 def _known_point(model: ValuedModel, point: Equilibrium) -> KnownPoint:

@@ -5,8 +5,6 @@ from dataclasses import replace
 from itertools import combinations, groupby
 from typing import NamedTuple
 
-from sympy import Symbol
-
 from episym.algebra.budget import TooLarge, size, time_limit
 from episym.algebra.elimination import Work
 from episym.algebra.field import Ratio
@@ -55,16 +53,15 @@ class _Approach(NamedTuple):
 
 
 def all_branches(reduced: Reduced, points: Sequence[KnownPoint]) -> tuple[Branch, ...]:
-    """For both signs of a parameter with a negative `min`, unless more can be said for one of them."""
-    branches = _branches(reduced, points)
-    for signs in _signs_to_try(reduced):
-        if all(map(_is_settled, branches)) or not any(branch.state for branch in branches):
-            break
-        for_one_sign = _branches(Reduced(reduced.context, signs), points)
-        loses_a_branch = len(for_one_sign) < len(branches) and signs != _given_signs(reduced)
-        if not loses_a_branch and all(map(_is_settled, for_one_sign)):
-            branches = for_one_sign
-    return branches
+    if not reduced.infected:
+        return ()
+    if len(reduced.states) > _MAX_STATES:
+        return _without_formulas(reduced, points, NotSolved.TOO_MANY_COMPARTMENTS(limit=_MAX_STATES))
+    try:
+        with time_limit(_SECONDS):
+            return told_apart(_BranchFinder(reduced, points).branches())
+    except NotDerived as error:
+        return _without_formulas(reduced, points, error.reason)
 
 
 def branches_through(reduced: Reduced, points: Sequence[KnownPoint]) -> list[Branch]:
@@ -78,46 +75,6 @@ def branches_through(reduced: Reduced, points: Sequence[KnownPoint]) -> list[Bra
             return [branch for face in faces for branch in finder.on_face(face, 1) if branch.state]
     except NotDerived:
         return []
-
-
-def _given_signs(reduced: Reduced) -> dict[Symbol, int]:
-    """Of the parameters of the rates that may have either sign. One with no value counts as positive."""
-    system = reduced.system
-    used = frozenset().union(*map(system.uses, reduced.links.values()))
-    signs = {}
-    for p, (low, high) in system.bounds.items():
-        if p in used and low < 0 and (high is None or high > 0):
-            signs[p] = -1 if (reduced.context.names.given.get(p) or 0) < 0 else 1
-    return signs
-
-
-def _signs_to_try(reduced: Reduced) -> list[dict[Symbol, int]]:
-    given = _given_signs(reduced)
-    if -1 in given.values():
-        return [given, dict.fromkeys(given, 1)]
-    return [given] if given else []
-
-
-def _is_settled(branch: Branch) -> bool:
-    """Whether it says for which parameters it exists."""
-    has_closed_form = bool(branch.state) and branch.root is None and not branch.forces
-    if has_closed_form or not branch.possible:
-        return True
-    return bool(branch.exists) and not any(
-        c.left.expr_is_missing or c.right.expr_is_missing for c in branch.exists
-    )
-
-
-def _branches(reduced: Reduced, points: Sequence[KnownPoint]) -> tuple[Branch, ...]:
-    if not reduced.infected:
-        return ()
-    if len(reduced.states) > _MAX_STATES:
-        return _without_formulas(reduced, points, NotSolved.TOO_MANY_COMPARTMENTS(limit=_MAX_STATES))
-    try:
-        with time_limit(_SECONDS):
-            return told_apart(_BranchFinder(reduced, points).branches())
-    except NotDerived as error:
-        return _without_formulas(reduced, points, error.reason)
 
 
 def _without_formulas(reduced: Reduced, points: Sequence[KnownPoint], reason: Reason) -> tuple[Branch, ...]:

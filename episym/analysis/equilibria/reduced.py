@@ -88,6 +88,12 @@ class Reduced:
         return zeros
 
     @cached_property
+    def parameters(self) -> list[Symbol]:
+        """Those that some rate depends on."""
+        used = frozenset().union(*map(self.system.uses, self.links.values()))
+        return [p for p in self.system.parameters if p in used]
+
+    @cached_property
     def implied(self) -> list[Condition]:
         """What the rates imply about the parameters, beyond their declared bounds, and the `signs`."""
         names = self.context.names

@@ -70,9 +70,8 @@ def _has_no_root(branch: Branch) -> bool:
 def _on_a_bound(reduced: Reduced) -> dict[Symbol, Expr]:
     """The parameters of the rates that are given at an end of their range, with their values."""
     system = reduced.system
-    used = frozenset().union(*map(system.uses, reduced.links.values()))
     bounds = admissible(reduced)
-    given = {p: system.values[p] for p in system.parameters if p in used and p in system.values}
+    given = {p: system.values[p] for p in reduced.parameters if p in system.values}
     return {p: value for p, value in given.items() if value in bounds.get(p, (0, None))}
 
 

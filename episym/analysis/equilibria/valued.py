@@ -49,11 +49,7 @@ class ValuedModel:
         self.laws = list(echelon([*reduced.laws, *self._further_laws()], reduced.pivots).values())
 
     def _require_parameters(self) -> None:
-        unvalued = [p for p in self.system.parameters if p not in self.values]
-        if not unvalued:
-            return
-        used = frozenset().union(*map(self.system.uses, self.reduced.links.values()))
-        if needed := [p for p in unvalued if p in used]:
+        if needed := [p for p in self.reduced.parameters if p not in self.values]:
             raise NotDerived(Missing.NO_VALUE(names=needed))
 
     def _require_totals(self) -> None:
