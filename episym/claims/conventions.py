@@ -112,17 +112,17 @@ def _other_states(model: ModelAtValues) -> list[Coordinates]:
     occupied = [x for x in uninfected if own.state[x].value]
     states: list[Coordinates] = []
 
-    # In a closed population the initial values are an equilibrium too, once the infected are left out.
-    start = {x: system.initial[x] for x in uninfected if x in system.initial}
-    is_elsewhere = any(
-        not _is_near(Point(system.values).get(v), own.state[x].value) for x, v in start.items()
-    )
-    if is_elsewhere and len(start) == len(uninfected) and _is_at_rest(system, start):
+    # In a closed population there is one with the initial susceptibles, in which the rest have recovered.
+    hosts = {flow.source for flow in system.flows if flow.new_infection}
+    initial = {x: system.initial[x] for x in uninfected if x in system.initial}
+    start = {x: value for x, value in initial.items() if x in hosts}
+    given = Point(system.values)
+    is_elsewhere = any(not _is_near(given.get(value), own.state[x].value) for x, value in start.items())
+    if is_elsewhere and _is_at_rest(system, initial):
         states.append(start)
 
     # A species that is no host, such as a predator, may be absent.
     rates = Rates(system)
-    hosts = {flow.source for flow in system.flows if flow.new_infection}
     for x in occupied:
         if x not in hosts and len(occupied) > 1 and rates.vanishes_with(system.odes[x], x):
             states.append({x: S.Zero})

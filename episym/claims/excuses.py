@@ -30,6 +30,8 @@ def under_other_conventions(verdict: Verdict, own: Variant, judge: Judge) -> Ver
     names = set() if verdict.claimed is None else verdict.claimed.free_symbols
     uses_r0 = is_about_r0 or not names.isdisjoint(own.setting.given.reproduction_numbers)
     states = own.at_other_states if is_about_r0 or claim.of == "disease_free" else []
+    if claim.kind == "index" and Symbol(claim.name) in own.setting.given.tied:
+        states = []  # the initial susceptibles do not stay as they are when the population changes
     for at_state in filter(_has_a_state, [own, *states]):
         for variant in [at_state, *(at_state.under_other_splits if uses_r0 else [])]:
             if found := _tried(verdict, variant, judge, is_judged=variant is own):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Symbol
 
 from episym.algebra.budget import size
 from episym.algebra.field import is_zero
@@ -59,23 +59,17 @@ class FormulaPair:
     def __init__(self, model: ModelAtValues, reading: Reading, claimed: Expr, fixed: ExactSample) -> None:
         system = self._system = model.system
         self._given = Point(system.values)
-        constants = {**fixed, **_held_by_equalities(reading.conditions, model)}
+        conditions = list(_in_parameters(reading.conditions, model))
+        constants = {**fixed, **_held_by_equalities(conditions, system.values)}
         self.claimed = written_claim(claimed, model, reading).xreplace(constants)
         self.actual = _written_out(reading.actual, model).xreplace(constants)
-        self._requirements = []
-        conditions = []
-        for condition in reading.conditions:
-            if condition.left.expr is None or condition.right.expr is None:
-                continue
-            left, right = _written_out(condition.left, model), _written_out(condition.right, model)
-            self._requirements.append(
-                _Requirement(left.xreplace(constants), condition.relation, right.xreplace(constants))
-            )
-            if (left - right).xreplace(fixed).free_symbols or condition.holds is False:
-                conditions.append(
-                    replace(condition, left=_as(left, condition.left), right=_as(right, condition.right))
-                )
-        self.conditions = tuple(conditions)  # under which the true formula is the answer, in the parameters
+        self._requirements = [
+            _Requirement(c.left.short.xreplace(constants), c.relation, c.right.short.xreplace(constants))
+            for c in conditions
+        ]
+        # To be stated: the ties, and those that `fixed` does not settle.
+        unsettled = [c for c in conditions if c.holds is False or _symbols_of(c) - fixed.keys()]
+        self.conditions = (*_ties(model), *unsettled)
         # Where the formula of one of these is negative, there is nothing for the claim to be about.
         is_reproduction_number = isinstance(reading.actual, R0 | Component)
         self._is_non_negative = is_reproduction_number or reading.actual in reading.state.values()
@@ -194,15 +188,32 @@ def _written_out(quantity: Quantity, model: ModelAtValues) -> Expr:
     return model.system.inline(expr.xreplace(model.totals))
 
 
-def _as(expr: Expr, quantity: Quantity) -> Quantity:
-    """The quantity, with `expr` for its formula."""
-    return Quantity(short=expr, value=quantity.value, reason=quantity.reason)
+def _in_parameters(conditions: Sequence[Condition], model: ModelAtValues) -> Iterator[Condition]:
+    """Those that have formulas, written out."""
+
+    def written(side: Quantity) -> Quantity:
+        return Quantity(short=_written_out(side, model), value=side.value, reason=side.reason)
+
+    for condition in conditions:
+        if condition.left.expr is not None and condition.right.expr is not None:
+            yield replace(condition, left=written(condition.left), right=written(condition.right))
 
 
-def _held_by_equalities(conditions: Sequence[Condition], model: ModelAtValues) -> ExactSample:
+def _ties(model: ModelAtValues) -> Iterator[Condition]:
+    """As N = S + I + R, since a verdict is read with no definition of N_0 beside it."""
+    disease_free = model.derivation.disease_free
+    sums = {tie.total.symbol: Add(*tie.compartments) for tie in disease_free.ties}
+    for condition in disease_free.tie_conditions:
+        yield replace(condition, right=replace(condition.right, short=sums[condition.right.short], where=()))
+
+
+def _symbols_of(condition: Condition) -> set[Symbol]:
+    return (condition.left.short - condition.right.short).free_symbols
+
+
+def _held_by_equalities(conditions: Sequence[Condition], values: ExactSample) -> ExactSample:
     """No sample meets an equality, such as q = 1. So the parameters in one keep their given values."""
     at_least = {(c.left.short, c.right.short) for c in conditions if c.relation == ">="}
     equalities = [c for c in conditions if c.relation == "<=" and (c.left.short, c.right.short) in at_least]
-    sides = [side for c in equalities for side in (c.left, c.right) if side.expr is not None]
-    held = set().union(*(_written_out(side, model).free_symbols for side in sides))
-    return {p: value for p, value in model.system.values.items() if p in held}
+    held = set().union(*map(_symbols_of, equalities))
+    return {p: value for p, value in values.items() if p in held}

@@ -61,9 +61,10 @@ class ModelAtValues:
 
     @cached_property
     def totals(self) -> Mapping[Symbol, Expr]:
-        """The conserved totals whose initial values are given."""
+        """The conserved totals whose initial values are given, and those that a parameter stands for."""
         totals = self.derivation.context.totals
-        return {symbol: initial for symbol, initial in totals.items() if initial is not None}
+        tied = {tie.total.symbol: tie.parameter for tie in self.derivation.disease_free.ties}
+        return {symbol: initial for symbol, initial in totals.items() if initial is not None} | tied
 
     @cached_property
     def reproduction_numbers(self) -> Mapping[Symbol, R0 | Component]:
@@ -79,6 +80,11 @@ class ModelAtValues:
         counters = self.derivation.context.structure.counters
         return joined([x for x in self.system.states if x not in counters], self.system.flows)
 
+    @cached_property
+    def tied(self) -> frozenset[Symbol]:
+        """The parameters that are the total of a closed population."""
+        return frozenset(tie.parameter for tie in self.derivation.disease_free.ties)
+
     def named_in(self, formula: Expr) -> dict[Symbol, Quantity]:
         """What the names stand for that a claim may use without declaring them."""
         declared = {*map(Symbol, self.system.declared), *self.system.states, self.system.time}
@@ -89,7 +95,7 @@ class ModelAtValues:
         if name in self.reproduction_numbers:
             return self.reproduction_numbers[name]
         state = self.derivation.disease_free.state
-        if name in self.derivation.context.totals:
+        if name in self.derivation.context.totals or name in self.totals:
             return replace(self.derivation.context.names.quantity(name), short=name)
         stem = disease_free_stem(name.name)
         counts = self.system.counts or self.system

@@ -26,8 +26,10 @@ class ClaimSetting:
         self.given = given
         self._as_written = as_written
         values = given.system.values
-        # A claimed formula need only hold with these parameters at these values.
-        self.fixed = {p: values[p] for p in map(Symbol, names_set) if p in values}
+        # A claimed formula need only hold with these parameters at these values. A tied one is among
+        # them because it must stay the total of the initial values.
+        held = {*map(Symbol, names_set), *given.tied}
+        self.fixed = {p: value for p, value in values.items() if p in held}
         self._samples = samples(given.system)
         self._variations: list[ModelAtValues] = []
 
@@ -38,7 +40,7 @@ class ClaimSetting:
         the disease-free state and of R0 are of the branch that the values pick.
         """
         is_endemic = claim.kind == "equilibrium" and claim.of != "disease_free"
-        if is_endemic and _have_one_form(self._as_written.system, self.given.system):
+        if is_endemic and _have_one_form(self._as_written, self.given):
             return self._as_written
         return self.given
 
@@ -72,8 +74,11 @@ class ClaimSetting:
         return ModelAtValues(self.given.derivation.with_values(values))
 
 
-def _have_one_form(a: System, b: System) -> bool:
-    """Whether they differ only in the values of parameters."""
+def _have_one_form(one: ModelAtValues, other: ModelAtValues) -> bool:
+    """Whether they differ only in values that their formulas do not rest on."""
+    a, b = one.system, other.system
+    if one.tied != other.tied:
+        return False
     return (a.definitions, a.initial, a.frozen_at) == (b.definitions, b.initial, b.frozen_at)
 
 

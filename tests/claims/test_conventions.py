@@ -127,6 +127,8 @@ def test_another_split_has_its_own_conditions():
         (CLOSED, "r0: beta/gamma"),
         (CLOSED, "r0: beta*S/(gamma*N)"),
         (CLOSED, "r0: beta*N_0/(gamma*N)"),
+        (CLOSED, "index: N, value: 0"),
+        (CLOSED, "r0: 4.95"),
         (OPEN, "r0: beta/gamma"),
         (OPEN, "equilibrium: endemic, state: {S: N/R0}"),
         (OPEN, "equilibrium: endemic, state: {S: S_0/R0}"),
@@ -156,6 +158,7 @@ def test_a_right_claim_holds(model, claim):
         (ROSS, "equilibrium: endemic, state: {x: 1 - 1/R0}"),
         (ZIKA, "r0: 7.5"),
         (CLOSED, "r0: beta*N/gamma"),
+        (CLOSED, "index: N, value: -1"),
         (CLOSED, "r0: beta/gamma, set: {N: 500}"),
         (OPEN.replace("N: 1000", "N: 900"), "r0: beta/gamma"),
         (SCHOOL, "r0: 763*beta/gamma, set: {S: 100}"),
@@ -184,6 +187,12 @@ def test_a_counterexample_is_in_the_domain_of_the_claim():
     at = verdict.counterexample
     assert verdict.status == "fails"
     assert at["mu"] + at["rho"] > at["q"] * at["b"]
+
+
+def test_a_counterexample_keeps_the_tie():
+    verdict = verdict_on(CLOSED, "r0: beta*N/gamma")
+    again = episym.loads(CLOSED, values=verdict.counterexample)
+    assert again.r0.value == pytest.approx(verdict.disagreement.actual)
 
 
 def test_a_counterexample_is_on_the_branch_of_the_formula():
