@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from sympy import Expr, Symbol
 
 from episym.results.base import Condition, Matrix, Polynomial, Proof, Result, Status, Step, Theorem
-from episym.wording.inline import EquilibriumName, Joined
+from episym.wording.inline import EquilibriumName, Joined, Math
 from episym.wording.messages import Message
 from episym.wording.reasons import Reason
 from episym.wording.stability import SpecialCaseNote, Stable, Unstable
@@ -72,7 +72,14 @@ class SpecialCase:
         zeros = Joined([*self.fixed, 0], " = ")
         claim = SpecialCaseNote.CLAIM_ASSUMING if self.assuming else SpecialCaseNote.CLAIM
         opening = claim(zeros=zeros, simplification=self.simplification, assuming=self.assuming)
-        return " ".join([opening, *(step.text for step in self.steps)])
+        sentences = [opening]
+        if self.closed:
+            ends = [Math(p, "=", end) for p, bounds in self.closed.items() for end in bounds]
+            sentences.append(SpecialCaseNote.ON_BOUNDS(ends=ends))
+        if self.outside:
+            values = [Math(p, "=", value) for p, value in self.outside.items()]
+            sentences.append(SpecialCaseNote.NOT_COVERED(values=values))
+        return " ".join([*sentences, *(step.text for step in self.steps)])
 
 
 @dataclass(frozen=True, kw_only=True)

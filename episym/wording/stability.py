@@ -196,6 +196,8 @@ class SpecialCaseNote(Note):
         "asymptotically stable wherever it exists"
     )
     CLAIM_ASSUMING = CLAIM + ", given {assuming}"
+    ON_BOUNDS = "it also holds on the {ends:bound|bounds} {ends}"
+    NOT_COVERED = "the given values are not covered, as {values}"
     BLOCKS_LEFT = "the linear factors have negative roots, which leaves the block of {blocks}"
 
 

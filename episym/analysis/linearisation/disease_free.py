@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from sympy import Add, Expr, Mul, S, Symbol
 
+from episym.algebra.domains import NON_NEGATIVE
 from episym.algebra.field import is_zero
 from episym.algebra.signs import sign
 from episym.analysis.conservation import net_flow
@@ -41,13 +42,18 @@ def disease_free_equilibrium(dynamics: ReducedDynamics, with_given: bool = True)
     conditions = distinct([*result.conditions, *context.r0.conditions])
     adopt_names(names, [*result.state.values(), *both_sides(conditions)])
     state = _coordinates(dynamics, names)
-    conditions += tuple(_ties_to_the_totals(dynamics, names, state))
+    without_formula = [n for n in names.where(*state.values()) if n.short is None and n.role != "total"]
+    ties = tuple(_ties_to_the_totals(dynamics, names, state))
+    if not without_formula:  # else they hold by the meaning of those names
+        conditions += ties
 
     # It may be an equilibrium only where something is 0, such as births less deaths. And the rates may
     # have the slopes that R0 was found from only where something is 0, such as q - 1 for a power I^q.
     equalities = halves_of_equalities(conditions)
     inequalities = [c for c in result.conditions if c not in equalities]
-    fixed = _solved_for_parameters(names, [gap(c) for c in equalities if c.relation == ">="])
+    # A parameter that is tied to a total needs no substitution: the laws and the state are written in it.
+    to_solve = [c for c in (*equalities, *ties) if c.relation == ">=" and c not in result.tie_conditions]
+    fixed = _solved_for_parameters(names, map(gap, to_solve))
     if fixed:
         dynamics = _with_closed_populations(dynamics, state, fixed)
 
@@ -57,6 +63,7 @@ def disease_free_equilibrium(dynamics: ReducedDynamics, with_given: bool = True)
         label=DISEASE_FREE,
         state=_with_definitions(dynamics, state),
         fixed=fixed,
+        domains={named.symbol: NON_NEGATIVE for named in without_formula if not named.value},
         notes=dynamics.notes,
     )
     exists = (*equalities, *conditions_of(_informative(equilibrium, inequalities)))
@@ -88,7 +95,7 @@ def _coordinates(dynamics: ReducedDynamics, names: Names) -> dict[Symbol, Expr]:
 def _ties_to_the_totals(
     dynamics: ReducedDynamics, names: Names, state: Mapping[Symbol, Expr]
 ) -> Iterator[Condition]:
-    """A state that the spec gives has just one total, which the Jacobian then depends on."""
+    """Where the state is not written in a total, as one that the spec gives is not, its parts add up to it."""
     for weights, total in dynamics.laws.values():
         held = names.inline(Add(*(weight * state[x] for x, weight in weights.items())))
         lacks_the_total = not held.free_symbols >= total.free_symbols & names.totals.keys()

@@ -7,6 +7,7 @@ from typing import Self
 from sympy import Expr, Symbol
 
 from episym.algebra.domains import POSITIVE, Domain, Domains
+from episym.analysis.equilibria.assumptions import gap
 from episym.analysis.linearisation.dynamics import ReducedDynamics
 from episym.analysis.linearisation.hypotheses import strict_fact
 from episym.analysis.names import Names
@@ -75,6 +76,13 @@ class SymbolicEquilibrium:
     @property
     def always_stated(self) -> tuple[Condition, ...]:
         return (*self.exists, *self.cases)
+
+    @property
+    def is_implicit(self) -> bool:
+        """Whether a disease-free value has no formula, so that nothing tells how the parameters move it."""
+        with_formulas = [c for c in self.exists if c.left.short is not None and c.right.short is not None]
+        used = self.names.where(*self.state.values(), *self.solution.values(), *map(gap, with_formulas))
+        return any(named.short is None and named.role == "disease_free" for named in used)
 
     def is_empty(self, compartments: Iterable[Symbol]) -> bool:
         return all(self.state[x] == 0 for x in compartments)

@@ -139,8 +139,9 @@ def _with_what_it_leaves_out(result: Stability, equilibrium: SymbolicEquilibrium
     if result.status != "proved":
         return result
     assumed = {p: (value,) for p, value in equilibrium.fixed.items()}
-    unmet = [c for c in result.assuming if c.holds is False and c not in equilibrium.exists]
     outside = uncovered_values(equilibrium.system, {**assumed, **result.closed})
+    failing = [c for c in result.assuming if c.holds is False and c not in equilibrium.exists]
+    unmet = [c for c in failing if c.left.short not in outside]
     return replace(result, outside=outside, unmet=tuple(unmet))
 
 

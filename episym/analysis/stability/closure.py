@@ -47,7 +47,7 @@ def closed_bounds(
 ) -> dict[Symbol, tuple[Expr, ...]]:
     """The ends with which, all at once, the theorem `holds` again. `conditions` are all that it states."""
     ends = _ends(linearised.equilibrium)
-    if not ends:
+    if not ends or linearised.equilibrium.is_implicit:
         return {}
     with suppress(NotDerived):  # the theorem stands without them
         boundary = _Boundary(linearised, conditions)
@@ -132,7 +132,7 @@ class _Boundary:
         """The equilibrium with these ends in its domains. None if its formulas may not stand there."""
         tick()
         equilibrium = self._equilibrium
-        if not ends or not self._depends_on_parameters_by_formulas():
+        if not ends:
             return None
         domains = dict(equilibrium.domains)
         for end in ends:
@@ -155,12 +155,6 @@ class _Boundary:
 
     def _inline(self, expr: Expr) -> Expr:
         return self._equilibrium.names.inline(expr).xreplace(self._equilibrium.fixed)
-
-    def _depends_on_parameters_by_formulas(self) -> bool:
-        """Not if a disease-free value has no formula, since nothing then tells what becomes of it."""
-        equilibrium = self._equilibrium
-        used = equilibrium.names.where(*equilibrium.state.values(), *self._strict)
-        return not any(named.short is None and named.role == "disease_free" for named in used)
 
     def _contradicts_a_condition(self, end: End) -> bool:
         """The theorem would be true there, but would say nothing. R0 > 1 cannot hold with no transmission."""

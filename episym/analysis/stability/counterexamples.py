@@ -44,7 +44,7 @@ def with_counterexamples(setting: ProofSetting, arguments: list[FactorArgument])
         # A gap refutes the theorem only where its conditions hold. Any other is itself one of those.
         conditions = stable_when if outcome.is_gap else ()
         example = None
-        if outcome.has_formula:
+        if outcome.has_formula and not equilibrium.is_implicit:
             example = _by_search(setting, outcome.condition, hypotheses, conditions, rates)
         if not example:
             example = _at_given_values(equilibrium, outcome.condition, hypotheses, conditions, rates)

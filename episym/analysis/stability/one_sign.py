@@ -33,7 +33,7 @@ def _narrowed(
     linearised: LinearisedEquilibrium, names: Names, signs: Mapping[Symbol, int]
 ) -> LinearisedEquilibrium:
     equilibrium = linearised.equilibrium
-    domains = {}
+    domains = dict(equilibrium.domains)
     hypotheses = []
     for p, sign in signs.items():
         whole = equilibrium.admissible[p]
