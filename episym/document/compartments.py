@@ -6,7 +6,7 @@ from sympy import Symbol
 
 from episym.algebra.point import Point
 from episym.derivation import Derivation
-from episym.document.declared_rows import NOT_GIVEN, DeclaredRow, declared_rows, interval
+from episym.document.declared_rows import NOT_GIVEN, DeclaredRow, declared_rows, interval, left_out
 from episym.document.phrases import the_table
 from episym.document.tree import Paragraph, Section, Sentence, Table, UserText
 from episym.model.system import System
@@ -22,13 +22,15 @@ _MOST_NAMED = 5  # infected compartments
 def section(model: Derivation) -> Section:
     system = model.system
     rows = declared_rows(system, system.spec.compartments)
-    return Section([Paragraph([_opening(system, len(rows)), _table(system, rows)])], runs_on=True)
+    return Section([Paragraph([_opening(system, rows), _table(system, rows)])], runs_on=True)
 
 
-def _opening(system: System, row_count: int) -> Sentence:
+def _opening(system: System, rows: Sequence[DeclaredRow[Compartment]]) -> Sentence:
     parts: list[Inline] = [the_table("tab:compartments")]
-    parts += [" lists the ", spelled(len(system.states), "compartment")]
-    if row_count < len(system.states):
+    listed = sum(len(row.members) for row in rows)
+    parts.append(f" lists {listed:,} of the " if listed < len(system.states) else " lists the ")
+    parts.append(spelled(len(system.states), "compartment"))
+    if len(rows) < listed:
         parts.append(", by family")
     if system.counts:
         parts.append(", as proportions")
@@ -55,9 +57,9 @@ def _table(system: System, rows: Sequence[DeclaredRow[Compartment]]) -> Table:
         is_infected = "yes" if first.name in infected else "no"
         initial = _initial_value(system, point, row.members)
         cells.append([row.symbol, UserText(first.description), first.unit, is_infected, initial])
-    caption = Sentence("Compartments and their initial values")
+    caption = [Sentence("Compartments and their initial values"), *left_out(system.spec.compartments, rows)]
     head = ["Symbol", "Meaning", "Unit", "Infected", "Initial value"]
-    return Table("tab:compartments", [caption], head, cells, "lllcr")
+    return Table("tab:compartments", caption, head, cells, "lllcr")
 
 
 def _initial_value(system: System, point: Point, members: Sequence[Compartment]) -> Inline:

@@ -1,12 +1,13 @@
 """What the tables of compartments and of parameters share: a row for each name, or for each family."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from sympy import Symbol
 
 from episym.document.indexed import IndexedModel
+from episym.document.tree import Sentence
 from episym.model.system import System
 from episym.spec.records import Declared
 from episym.wording.inline import Number, Term, Text
@@ -38,6 +39,18 @@ def declared_rows(system: System, declarations: Sequence[D]) -> list[DeclaredRow
         else:
             rows += [DeclaredRow(Symbol(m.name), [m], opens_family=m is members[0]) for m in members]
     return rows[:_MOST_ROWS]
+
+
+def left_out(declarations: Sequence[D], rows: Sequence[DeclaredRow[D]]) -> Iterator[Sentence]:
+    """For the caption of a table that stops before the last of the names."""
+    listed = {member.name for row in rows for member in row.members}
+    others = [declared.name for declared in declarations if declared.name not in listed]
+    if len(others) == 1:
+        yield Sentence("The last, ", Symbol(others[0]), ", is left out for length")
+    elif others:
+        yield Sentence(
+            "The other ", len(others), ", from ", Symbol(others[0]), " on, are left out for length"
+        )
 
 
 def interval(low: float, high: float) -> Text:

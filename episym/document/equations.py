@@ -18,6 +18,7 @@ from episym.wording.plain import spelled
 _MOST_EQUATIONS = 80
 _MOST_IN_A_NOTEBOOK = 30
 _MOST_INTERVENTIONS = 12
+_LARGEST_SAMPLE = 40
 
 
 def section(model: Derivation) -> Section:
@@ -64,10 +65,14 @@ def _with_structure(model: Derivation, indexed: IndexedModel) -> Section:
     blocks: list[Block]
     if shared is not None:
         blocks = [Paragraph([*opening, shared, *closing])]
-    elif len(sample) < len(system.states):
+    elif min(len(sample), _LARGEST_SAMPLE) < len(system.states):
         size = Sentence(_size(system), " in proportions" if system.counts else None)
         whose = strata.whose_sample(written)
-        equations = Sentence("Those of ", whose, " are ", _odes(system, sample, "eq:sample"))
+        shown = sample[:_LARGEST_SAMPLE]
+        subject = Text("Those of ", whose)
+        if len(shown) < len(sample):
+            subject = Text("For length, only ", len(shown), " are printed; they")
+        equations = Sentence(subject, " are ", _odes(system, shown, "eq:sample"))
         blocks = [Paragraph([*opening, *strata.flow_table(indexed), size, equations, *closing])]
     else:
         blocks = _whole_system(system, [*opening, *strata.flow_table(indexed)], closing)
@@ -138,6 +143,11 @@ def _changes_in_time(model: Derivation) -> Iterator[Sentence]:
     for change in system.interventions[:_MOST_INTERVENTIONS]:
         moment = Math(system.time, "=", change.at)
         yield Sentence("At ", moment, ", an intervention sets ", assignments(change.values, "<-"))
+    if later := system.interventions[_MOST_INTERVENTIONS:]:
+        others = spelled(len(later), "more intervention")
+        yield Sentence(
+            "The spec has ", others, ", which simulations apply and this list leaves out for length"
+        )
     if system.interventions:
         yield Sentence(
             "The analysis of thresholds and equilibria uses the values from before any intervention"

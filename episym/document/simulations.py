@@ -115,8 +115,14 @@ def _table(model: Derivation, study: Simulations, runs: list[Trajectory]) -> Tab
         rows.append([f"{INDENT}reached at time", *_numbers(s.peak_time for s in summaries)])
         rows.append([f"{INDENT}final value", *_numbers(finals)])
     caption = Sentence("Maxima, and final values at ", Math(model.system.time, "=", study.until))
+    captions = [caption]
+    if len(runs[0].r0) > _MOST_NUMBERS:
+        shown = spelled(_MOST_NUMBERS)
+        captions.append(
+            Sentence("Of ", len(runs[0].r0), " reproduction numbers, the first ", shown, " are shown")
+        )
     head = [None, *(run.label.replace("_", " ") for run in runs)]
-    return Table("tab:simulations", [caption], head, rows, "lr")
+    return Table("tab:simulations", captions, head, rows, "lr")
 
 
 def _numbers(values: Iterable[float]) -> list[Inline]:

@@ -13,7 +13,6 @@ from episym.wording.inline import Inline, Joined, Member, Text
 from episym.wording.plain import spelled
 
 _ALL_EQUATIONS = 14  # up to this many are all printed
-_LARGEST_SAMPLE = 40
 _MOST_LABELS = 14
 _NOTEBOOK_TOO = View.REPORT | View.NOTEBOOK
 
@@ -130,7 +129,7 @@ def sample(system: System, written: Written) -> list[Symbol]:
         is_middle_stage = compartment.stage > 2 and compartment.stage != written.stages.get(family)
         if compartment.labels == first_labels[family] and not is_middle_stage:
             kept.append(state)
-    return kept[:_LARGEST_SAMPLE]
+    return kept
 
 
 def whose_sample(written: Written) -> str:

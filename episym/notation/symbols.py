@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from itertools import chain, count
 
+from episym.notation import vietnamese
 from episym.notation.latex_width import width
 from episym.spec.records import Compartment, Declared
 
@@ -59,8 +60,10 @@ def _letter(char: str) -> str:
         if tex.startswith("\\"):
             return f"{tex} "  # or a letter after it would lengthen the command
         return tex
+    if char in vietnamese.SLOTS:
+        return rf"\text{{{char}}}"
     base, *marks = list(unicodedata.normalize("NFKD", char))
-    if base == char:
+    if base == char or not (base.isascii() or base in GREEK or base in _SIGNS):
         return _RESPELLED.get(char, rf"\mathrm{{u{ord(char):04X}}}")
     tex = _letter(base)
     for mark in marks:
@@ -69,6 +72,16 @@ def _letter(char: str) -> str:
         elif mark.isalnum():  # the rest of a ligature
             tex += _letter(mark)
     return tex
+
+
+def replaced_in_name(name: str) -> list[str]:
+    """The characters that its LaTeX has as codes, or respelled, or without an accent."""
+
+    def is_kept(part: str) -> bool:
+        return part.isascii() or part in GREEK or part in _SIGNS or part in _ACCENTS
+
+    foreign = (char for char in name if char not in vietnamese.SLOTS)
+    return [char for char in foreign if not all(map(is_kept, unicodedata.normalize("NFKD", char)))]
 
 
 def _word(word: str, font: str, longest_plain: int) -> str:

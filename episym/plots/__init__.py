@@ -30,7 +30,7 @@ def plot(result: Study, path: str | PathLike[str] | None = None, *, log_y: bool 
         hint = "end the name in .png, .svg or .pdf"
         raise EpisymError(Diagnostic("bad-figure-format", message, hint, Location(str(path))))
     require("matplotlib", "plot")
-    from episym.plots import bars, maps, trajectories
+    from episym.plots import bars, fonts, maps, trajectories
     from episym.studies import records
 
     match result:
@@ -48,6 +48,7 @@ def plot(result: Study, path: str | PathLike[str] | None = None, *, log_y: bool 
             figure = bars.histograms(result)
         case _:
             raise TypeError(f"plot() takes the result of a study, not {type(result).__name__}")
+    fonts.fit_fonts(figure)
     if path is not None:
         write_outputs([figure_output(figure, Path(path))])
     return figure

@@ -9,7 +9,18 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from episym.plots.style import COLOURS, GREY, MOST_PANELS, Labels, legend, line, number, panels, plain
+from episym.plots.style import (
+    COLOURS,
+    GREY,
+    MOST_PANELS,
+    Labels,
+    legend,
+    line,
+    note_panels_left_out,
+    number,
+    panels,
+    plain,
+)
 from episym.studies.records import Diagram, LevelSets
 
 _BRANCHES: dict[bool | None, tuple[str, dict[str, Any]]] = {
@@ -27,6 +38,7 @@ def diagram(result: Diagram, log_y: bool) -> Figure:
     labels = Labels(result.system)
     names = result.outputs[:MOST_PANELS]
     figure, axes = panels(len(names))
+    note_panels_left_out(figure, len(result.outputs))
     handles = {}
     for panel, name in zip(axes, names):
         for curve in result.branches:

@@ -58,6 +58,11 @@ def panels(count: int, size: tuple[float, float] | None = None) -> tuple[Figure,
     return figure, found
 
 
+def note_panels_left_out(figure: Figure, outputs: int) -> None:
+    if outputs > MOST_PANELS:
+        figure.suptitle(f"{MOST_PANELS} of the {outputs} outputs; the tables have them all", fontsize=10)
+
+
 def legend(figure: Figure, handles: list[Any], labels: list[str]) -> None:
     """Below the panels, in as many columns as fit."""
     longest = max(len(re.sub(r"\\[a-z]+|[${}_^]", "", label)) for label in labels)

@@ -8,7 +8,18 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from episym.plots.style import COLOURS, GREY, MOST_PANELS, Labels, legend, line, number, panels, plain
+from episym.plots.style import (
+    COLOURS,
+    GREY,
+    MOST_PANELS,
+    Labels,
+    legend,
+    line,
+    note_panels_left_out,
+    number,
+    panels,
+    plain,
+)
 from episym.studies.records import Simulation, Sweep, Trajectory
 
 
@@ -22,6 +33,7 @@ def draw(result: Simulation, log_y: bool) -> Figure:
     if result.effective:
         groups.append([result.effective])
     figure, axes = panels(len(groups))
+    note_panels_left_out(figure, len(result.outputs))
     styles, scale = _styles(result)
     for panel, group in zip(axes, groups):
         for style, run in zip(styles, result.runs):

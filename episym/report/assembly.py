@@ -1,5 +1,6 @@
 """The sections of a document, put together as one LaTeX file or as fragments that stand alone."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -9,10 +10,12 @@ from episym.analysis.guard import guarded
 from episym.document.assembly import Document, missing_section, outline
 from episym.document.selection import citations, labels, selected
 from episym.document.tree import Block, View
+from episym.notation import vietnamese
 from episym.report import users_template
 from episym.report.engine import render
 from episym.report.figures import EM
 from episym.report.latex import Chunk, LatexWriter, joined
+from episym.report.replaced import warn_of_replaced_text
 from episym.report.text import Tex
 from episym.typesetting.scope import Scope
 from episym.typesetting.sentences import Typesetter
@@ -34,8 +37,14 @@ class LatexReport:
         self.scope.know(self.model.r0)
 
     def whole(self) -> str:
-        if self.template is not None:
-            return self._with_template(self.template)
+        warn_of_replaced_text(self.model.system.spec)
+        tex = self._with_own_template() if self.template is None else self._with_template(self.template)
+        opening = re.search(r"^[ \t]*\\begin\{document\}", tex, re.MULTILINE)
+        if opening is None:
+            return tex
+        return tex[: opening.start()] + vietnamese.declarations(tex) + tex[opening.start() :]
+
+    def _with_own_template(self) -> str:
         sections = self._sections(self.document.without_repeats(self.chosen))
         headings = [
             {
@@ -55,6 +64,8 @@ class LatexReport:
         for name in self.chosen:
             writer = self._writer([name], citing=self.chosen, numbered=False)
             fragments[name] = joined(self._section(name, writer))
+        if letters := vietnamese.declarations("".join(fragments.values())):
+            fragments["preamble"] = Tex(f"{fragments['preamble']}\n{letters.rstrip()}")
         return {name: f"{tex}\n" for name, tex in fragments.items() if tex}
 
     def _with_template(self, template: Path) -> str:

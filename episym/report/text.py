@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from episym.notation import vietnamese
 from episym.notation.symbols import GREEK
 
 
@@ -20,6 +21,7 @@ _CYRILLIC = _table(
     "a b v g d e zh z i k l m n o p r s t u f kh ts ch sh shch '' y ' e yu ya i ye g",
     "%s",
 )
+_CYRILLIC |= {c.upper(): latin.capitalize() for c, latin in _CYRILLIC.items()}
 _CHARACTERS = {
     **{c: f"\\{c}" for c in "&%$#_{}"},
     **_table(
@@ -38,8 +40,7 @@ _CHARACTERS = {
     ),
     **{c: rf"\ensuremath{{{tex}}}" if tex[0] == "\\" else tex for c, tex in GREEK.items()},
     **_table("–—‐‑‘’“”„′″⁄\u00a0", "-- --- - - ` ' `` '' ,, ' '' / ~", "%s"),
-    **_CYRILLIC,
-    **{c.upper(): latin.capitalize() for c, latin in _CYRILLIC.items()},
+    "´": "'",
     _UNJOINED: "{}",
     "\u2003": r"\quad{}",
     "−": r"\ensuremath{-}",
@@ -50,30 +51,72 @@ _ACCENTS = dict(
         "`'^~=u.\"rHvdcck",
     )
 )
+_BELOW = "\u0323\u0327\u0326\u0328"
+_GREEK_ACCENTS = {"\u0301": "acute", "\u0308": "ddot", "\u0302": "hat", "\u0303": "tilde", "\u0304": "bar"}
+_LETTER = re.compile(".[\u0300-\u036f]*", re.DOTALL)  # with its accents
 
 
-def _character(char: str) -> str:
-    if char in _CHARACTERS:
-        return _CHARACTERS[char]
-    if " " <= char <= "~":
-        return char
-    if unicodedata.category(char) in ("Cc", "Cf", "Mn"):
-        return ""
-    base, *marks = list(unicodedata.normalize("NFKD", char))
-    if base == char:
-        return rf"\allowbreak{{[}}U+{ord(char):04X}]"  # no font of pdflatex has it
-    tex = _character(base)
-    for mark in marks:
-        accent = mark in _ACCENTS and base.isascii() and base.isalpha() and len(tex) == 1
-        tex = rf"\{_ACCENTS[mark]}{{{tex}}}" if accent else tex + _character(mark)
-    script = re.match("<(super|sub)>", unicodedata.decomposition(char))
+def _as_typed(letter: str) -> str | None:
+    """The LaTeX of a character and its accents. None if no font of pdflatex has them."""
+    if letter in _CHARACTERS:
+        return _CHARACTERS[letter]
+    if (len(letter) == 1 and " " <= letter <= "~") or letter in vietnamese.SLOTS:
+        return letter
+    if unicodedata.category(letter[0]) in ("Cc", "Cf") or "\ufe00" <= letter[0] <= "\ufe0f":
+        return ""  # nothing to see
+    base, *marks = unicodedata.normalize("NFD", letter)
+    if marks:
+        return _accented(base, marks)
+    plain = unicodedata.normalize("NFKC", letter)  # a ligature, a fraction, a raised or a wide character
+    parts = [] if plain == letter else [_as_typed(part) for part in _LETTER.findall(plain)]
+    if not parts or None in parts:
+        return None
+    tex = "".join(filter(None, parts))
+    script = re.match("<(super|sub)>", unicodedata.decomposition(letter))
     return rf"\text{script[1]}script{{{tex}}}" if script else tex
+
+
+def _accented(base: str, marks: list[str]) -> str | None:
+    if base in GREEK and all(mark in _GREEK_ACCENTS for mark in marks):
+        tex = GREEK[base]
+        for mark in marks:
+            tex = rf"\{_GREEK_ACCENTS[mark]}{{{tex}}}"
+        return rf"\ensuremath{{{tex}}}"
+    if not (base.isascii() and base.isalpha() and all(mark in _ACCENTS for mark in marks)):
+        return None
+    tex = base
+    for mark in sorted(marks, key=lambda mark: mark in _BELOW):  # TeX stacks those above on a letter only
+        tex = rf"\{_ACCENTS[mark]}{{{tex}}}"
+    return tex
+
+
+def _replacement(letter: str) -> str:
+    """Cyrillic in Latin letters, and anything else as the codes that were typed."""
+    base, *marks = unicodedata.normalize("NFD", letter)
+    if base in _CYRILLIC:
+        latin = _CYRILLIC[base]
+        return (len(latin) == 1 and _accented(latin, marks)) or latin
+    return "".join(rf"\allowbreak{{[}}U+{ord(character):04X}]" for character in letter)
+
+
+def _letter(letter: str) -> str:
+    tex = _as_typed(letter)
+    return _replacement(letter) if tex is None else tex
+
+
+def replaced_in_text(text: str) -> list[str]:
+    """The characters that `escape` cannot keep."""
+    letters = _LETTER.findall(unicodedata.normalize("NFC", text))
+    return [letter for letter in letters if not letter.isspace() and _as_typed(letter) is None]
 
 
 def _word(word: str) -> str:
     """A long one, such as an address, may break anywhere that it must."""
-    parts = re.findall(r"[^/]{1,7}/?|/", word) if len(word) > 20 else re.split(r"(?<=\w\w\w/)(?=..)", word)
-    return r"\allowbreak{}".join("".join(map(_character, part)) for part in parts)
+    if len(word) > 20:
+        parts = re.findall("(?:[^/][\u0300-\u036f]*){1,7}/?|/", word)
+    else:
+        parts = re.split(r"(?<=\w\w\w/)(?=..)", word)
+    return r"\allowbreak{}".join("".join(map(_letter, _LETTER.findall(part))) for part in parts)
 
 
 def escape(text: object) -> Tex:
