@@ -80,7 +80,7 @@ def _by_its_formula(verdict: Verdict, variant: Variant) -> Verdict | None:
         return None
     pair = FormulaPair(model, reading, S.One, {})
     value = Point(model.system.values)(pair.actual)
-    actual = Quantity(**reading.actual.parts() | {"value": value})
+    actual = replace(Quantity(**reading.actual.parts()), value=value)
     failing = tuple(condition for condition in pair.conditions if condition.holds is False)
     return judge_number(replace(verdict, actual=actual, same_threshold=None, conditions=failing), model)
 

@@ -42,12 +42,11 @@ class BothValues:
 class _Requirement:
     """One of the conditions under which the true formula is the answer, written out."""
 
-    left: Expr
+    margin: Expr  # the left side less the right
     relation: str
-    right: Expr
 
     def holds_at(self, point: Point) -> bool:
-        return COMPARE[self.relation](point.precise(self.left - self.right), 0)
+        return COMPARE[self.relation](point.precise(self.margin), 0)
 
 
 class FormulaPair:
@@ -63,20 +62,16 @@ class FormulaPair:
         constants = {**fixed, **_held_by_equalities(conditions, system.values)}
         self.claimed = written_claim(claimed, model, reading).xreplace(constants)
         self.actual = _written_out(reading.actual, model).xreplace(constants)
-        self._requirements = [
-            _Requirement(c.left.short.xreplace(constants), c.relation, c.right.short.xreplace(constants))
-            for c in conditions
-        ]
+        self._requirements = [_Requirement(_margin(c).xreplace(constants), c.relation) for c in conditions]
         # To be stated: the ties, and those that `fixed` does not settle.
-        unsettled = [c for c in conditions if c.holds is False or _symbols_of(c) - fixed.keys()]
+        unsettled = [c for c in conditions if c.holds is False or _margin(c).free_symbols - fixed.keys()]
         self.conditions = (*_ties(model), *unsettled)
         # Where the formula of one of these is negative, there is nothing for the claim to be about.
         is_reproduction_number = isinstance(reading.actual, R0 | Component)
         self._is_non_negative = is_reproduction_number or reading.actual in reading.state.values()
-        exprs = [self.claimed, self.actual]
-        for requirement in self._requirements:
-            exprs += [requirement.left, requirement.right]
-        self.bounds = {**implied_shares(exprs, self._given), **system.bounds}
+        exprs = [self.claimed, self.actual, *(requirement.margin for requirement in self._requirements)]
+        sides = [side.short for c in conditions for side in (c.left, c.right)]
+        self.bounds = {**implied_shares([self.claimed, self.actual, *sides], self._given), **system.bounds}
         self._symbols = self._in_declared_order(set().union(*(expr.free_symbols for expr in exprs)))
         self._domain: ClaimDomain | None = ClaimDomain(self.claimed, self._given, is_reproduction_number)
         if self._domain.positive and next(self.points(), None) is None:
@@ -207,13 +202,14 @@ def _ties(model: ModelAtValues) -> Iterator[Condition]:
         yield replace(condition, right=replace(condition.right, short=sums[condition.right.short], where=()))
 
 
-def _symbols_of(condition: Condition) -> set[Symbol]:
-    return (condition.left.short - condition.right.short).free_symbols
+def _margin(condition: Condition) -> Expr:
+    assert condition.left.short is not None
+    return condition.left.short - condition.right.short
 
 
 def _held_by_equalities(conditions: Sequence[Condition], values: ExactSample) -> ExactSample:
     """No sample meets an equality, such as q = 1. So the parameters in one keep their given values."""
     at_least = {(c.left.short, c.right.short) for c in conditions if c.relation == ">="}
     equalities = [c for c in conditions if c.relation == "<=" and (c.left.short, c.right.short) in at_least]
-    held = set().union(*map(_symbols_of, equalities))
+    held = set().union(*(_margin(c).free_symbols for c in equalities))
     return {p: value for p, value in values.items() if p in held}
