@@ -11,8 +11,18 @@ from episym.document.phrases import THE_SYSTEM, at_given_values, because, by_rea
 from episym.document.records import blocks
 from episym.document.tree import Block, Equation, Paragraph, Section, Sentence, Style, View
 from episym.results.base import Condition, Quantity
-from episym.results.disease_free import DiseaseFree
-from episym.wording.inline import EquilibriumName, Inline, Joined, Listed, Text
+from episym.results.disease_free import DiseaseFree, StableState
+from episym.wording.inline import (
+    R0,
+    Approximately,
+    EquilibriumName,
+    Inline,
+    Joined,
+    Listed,
+    Math,
+    Number,
+    Text,
+)
 from episym.wording.messages import by_number
 from episym.wording.plain import spelled
 from episym.wording.reasons import Reason
@@ -47,8 +57,14 @@ def _sentences(result: DiseaseFree) -> Iterator[Sentence]:
     yield from _without_values(state)
     for note in result.notes:
         yield Sentence(note, shown=View.ALL, style=Style.ASIDE)
+    for place, stable in enumerate(result.stable_states):
+        yield _stable_state(stable, is_lead=place == 0)
     # The notes have stated the ties.
     yield from _requirements([c for c in result.conditions if c not in result.tie_conditions])
+    if not result.complete:
+        yield Sentence(
+            "No complete conditions were found for it to be non-negative and stable without disease"
+        )
     for other in result.others[:_MOST_OTHER_STATES]:
         yield _other_state(other)
 
@@ -122,11 +138,25 @@ def _requirements(conditions: Sequence[Condition]) -> Iterator[Sentence]:
         yield Sentence(spelled(count, "more condition"), by_number(count, " is", " are"), " not shown")
 
 
+def _stable_state(stable: StableState, is_lead: bool) -> Sentence:
+    occupied = [Math(x, "=", Number(value)) for x, value in stable.state.items() if value != 0]
+    parts: list[Inline] = ["At this state" if is_lead else "At the stable state"]
+    if not is_lead:
+        parts += [" with ", Listed(occupied)] if occupied else [" in which every compartment is empty"]
+    if stable.reached and not is_lead:
+        parts.append(", which the initial values reach")
+    if stable.r0.value is None:
+        parts += [", ", R0, " has no value", because(stable.r0.reason)]
+    else:
+        parts += [", ", Math(R0, Approximately(stable.r0.value))]
+    return Sentence(*parts, shown=View.ALL)
+
+
 def _other_state(state: Mapping[Symbol, Quantity]) -> Sentence:
     rows = coordinates(state, None).rows()
     if not rows:
-        return Sentence("The empty state is also an equilibrium, and is not used")
-    opening = "Another state without infection, which is not used, has "
+        return Sentence("The empty state is also a candidate, and is not used")
+    opening = "Another candidate, which is not used, has "
     if len(rows) == 1:
         return Sentence(opening, formula(*rows[0]))
     return Sentence(opening, Equation(rows[:_MOST_COORDINATES], columns=3))

@@ -18,7 +18,7 @@ class StableState:
 
     state: Mapping[Symbol, float]  # every compartment but the counters
     r0: Quantity  # its value there, or why it has none
-    reached: bool | None  # whether the initial values lead to it without infection; None if one is missing
+    reached: bool | None  # whether the initial values lead to it without infection; None if not known
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class DiseaseFree(Result):
     notes: tuple[Message, ...] = ()  # each choice that was made, as a sentence
     conditions: tuple[Condition, ...] = ()  # for it to be an equilibrium, non-negative and stable
     others: tuple[Mapping[Symbol, Quantity], ...] = ()  # candidates that were not taken
+    complete: bool = False  # those conditions suffice; otherwise its stability is known only in numbers
     ties: tuple[Tie, ...] = ()  # the parameters that stand for totals; each is among `conditions` too
     stable_states: tuple[StableState, ...] = ()  # if the given values have several; this one is first
     reason: Reason | None = None  # set when there is no state at all

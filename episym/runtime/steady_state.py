@@ -49,16 +49,22 @@ def settle(
 
     Each step is one of the linearly implicit Euler method, (D/h - J) step = residual, with D as in
     `attracts`. Short steps follow the dynamics, so they lead towards a state that attracts. The length h is
-    multiplied by `growth` after each step that leaves x non-negative, and shrinks otherwise. Once it is huge
-    the steps are Newton's, so a tiny one shows that x is a root. Long steps can also end on an unstable root,
-    so stability is checked last.
+    multiplied by `growth` after each step that is taken, and shrinks otherwise. Once it is huge the steps
+    are Newton's, so a tiny one shows that x is a root.
+
+    A step is not taken if it makes x negative, or may leave the basin that x is in: by changing x too much,
+    or by being so long that it runs against a growing mode, which flips the sign of det(D/h - J). Long steps
+    can still end on an unstable root, so stability is checked last.
     """
     all_sets = np.arange(start.shape[1])
     rates_only = _rates_only(is_law)
     x = _on_laws(residual, jacobian, start, is_law)
     lengths = np.full(len(all_sets), 0.1)  # in units of each set's quickest time scale
+    least_size = 1e-3 * x.max(axis=0)
+    laws_only = np.eye(len(x)) - rates_only
+    forwards = np.linalg.slogdet(rates_only - laws_only @ np.nan_to_num(jacobian(x, all_sets)))[0]
     unsettled = all_sets
-    for _ in range(300):
+    for _ in range(600):
         current = x[:, unsettled]
         J = jacobian(current, unsettled)
         quickest_rate = abs(rates_only @ J).max(axis=(1, 2)) + 1e-30
@@ -66,6 +72,8 @@ def settle(
         step = solve_each(damped, residual(current, unsettled).T[:, :, None])[:, :, 0].T
         noise = 1e-13 * abs(current).max(axis=0)
         is_taken = (current + step >= -noise).all(axis=0)
+        is_taken &= (abs(step) <= 0.5 * current + least_size[unsettled]).all(axis=0)
+        is_taken &= np.linalg.slogdet(np.nan_to_num(damped))[0] == forwards[unsettled]
         x[:, unsettled] = np.where(is_taken, np.maximum(current + step, 0), current)
         lengths[unsettled] *= np.where(is_taken, growth, 1 / 8)
         has_settled = (lengths[unsettled] > 1e14) & (abs(step) <= 1e-9 * current + noise).all(axis=0)

@@ -31,17 +31,18 @@ class NoDiseaseFree(Why):
     # Elimination can miss a solution at which a coefficient vanishes, so this is no proof that there is none.
     NO_CANDIDATE = (
         Code.NOT_FOUND,
-        "without infection the population never settles, so there is no such state to find",
+        "without infection the equations gave no non-negative solution, as when a compartment grows or "
+        "drains for ever",
     )
     LEFT_OPEN = Code.NOT_APPLICABLE, "the equations leave {compartment} open"
-    GIVE_IT = OF_ITS_CAUSE, "{cause}: give it under 'disease_free'"
+    GIVE_IT = OF_ITS_CAUSE, "{cause}; if you know the state, give its values under 'disease_free'"
     SHARED_CASES = (
         Code.NOT_APPLICABLE,
         "the equations leave it open, and the people in {compartment} could count towards {origins}: "
         "give it under 'disease_free', as in disease_free: {{{example}}}",
     )
-    NO_NUMBERS_EITHER = OF_ITS_CAUSE, "it has no closed form, and {cause}"
-    DOES_NOT_SETTLE = Code.NOT_FOUND, "the model does not settle at these values when there is no infection"
+    NO_NUMBERS_EITHER = OF_ITS_CAUSE, "no closed form was found for it, and {cause}"
+    DOES_NOT_SETTLE = Code.NOT_FOUND, "a numeric search found no stable population at these values"
 
     INFECTED_NOT_ZERO = Code.NOT_APPLICABLE, "{compartment} is infected, so it must be 0"
     STILL_CHANGES = Code.NOT_APPLICABLE, "it is not an equilibrium: there {equation}"
@@ -54,6 +55,13 @@ class NoDiseaseFreeFormula(Why):
     NOT_LINEAR = Code.NOT_FOUND, "its equations are not linear in any compartment"
     TOO_MANY_COUPLED = Code.OVER_BUDGET, "{count} compartments are coupled"
     TOO_MANY_CANDIDATES = Code.OVER_BUDGET, "it has more than {limit} candidates"
+
+
+class NoNumberThere(Why):
+    """Why one of several stable states has no reproduction number."""
+
+    NOBODY_AT_RISK = Code.NOT_APPLICABLE, "nobody is left to infect"
+    UNFIT_MATRICES = Code.NOT_APPLICABLE, "{F} and {V} do not meet the assumptions of the method there"
 
 
 class NotStable(Why):
@@ -76,18 +84,38 @@ class DiseaseFreeNote(Note):
     """The choices that were made."""
 
     CLOSED_POPULATION = "a closed population is taken to be free of past infection, with its initial total"
+    REST_OF_THE_TOTAL = "a closed population keeps its initial total, of which the given values are part"
+    ANOTHER_TOTAL = "the given state has ${sum} = {there}$, but the initial values conserve {initial}"
     TIED = "{parameters} {parameters:is|are} taken to be {totals}, as at the given values"
     TIE_ASSUMED = "{parameters} {parameters:is|are} assumed to be {totals}"
     INITIAL_VALUE_SET_ASIDE = (
         "only infection fills {compartments}, so the initial value is set aside and 0 is taken"
     )
-    THE_STABLE_ONE = "of {count} candidates, this is the one that is stable without disease"
-    FULLEST_STABLE = "of {count} candidates, this is the fullest of those that are stable without disease"
+    THE_STABLE_ONE = (
+        "of {count} candidates, this is the one that is stable without disease at the given values"
+    )
+    SEVERAL_THIS_REACHED = (
+        "{count} states were found to be stable without disease; the results are for this one, to which the "
+        "initial values lead"
+    )
+    SEVERAL_ANOTHER_REACHED = (
+        "{count} states were found to be stable without disease; the results are for this one, but the "
+        "initial values lead to another, in which a population dies out"
+    )
+    SEVERAL_NONE_REACHED = (
+        "{count} states were found to be stable without disease; the results are for this one, although the "
+        "initial values were not seen to lead to any of them"
+    )
+    SEVERAL_WITH_NO_START = (
+        "{count} states were found to be stable without disease; the results are for this one, and the "
+        "initial values would decide which is reached"
+    )
     NONE_STABLE = (
         "of {count} candidates, none is shown to be stable without disease at the given values, "
         "and the fullest is taken"
     )
-    FOUND_NUMERICALLY = "the disease-free state has no closed form ({cause}), and was found numerically"
+    FOUND_NUMERICALLY = "no closed form was found for this state ({cause}), so it was found numerically"
+    NO_FORMULA = "no closed form was found for this state ({cause})"
     ONLY_AT_GIVEN_VALUES = "this is an equilibrium only because {equalities} at the given values"
 
 

@@ -254,7 +254,7 @@ def test_several_stable_candidates(sketch):
     )
     assert model.r0.value == pytest.approx(0.1 * 10 / 0.5)
     (note,) = model.disease_free.notes
-    assert (note.phrase, note.facts["count"]) == (DiseaseFreeNote.FULLEST_STABLE, 3)
+    assert (note.phrase, note.facts["count"]) == (DiseaseFreeNote.SEVERAL_THIS_REACHED, 2)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from sympy import Expr, S, Symbol
 
 from episym.algebra.point import Point
 from episym.algebra.shapes import weighted_sum
-from episym.analysis.checking import Sample, samples, verify
+from episym.analysis.checking import Sample, agree, samples, verify
 from episym.analysis.disease_free.candidates import Chosen, choose
 from episym.analysis.disease_free.equilibrium import NoSuchState, NotAnEquilibrium, must_vanish
 from episym.analysis.disease_free.formulas import Solution
@@ -81,8 +82,14 @@ class DiseaseFreeWork:
 
     def samples(self) -> Iterator[Sample]:
         """Seeded values of the parameters and the conserved totals."""
-        named = [law.named.symbol for law in self.support.laws if law.named is not None]
-        return samples(self.numeric.system, tuple(dict.fromkeys([*self.names.totals, *named])))
+        system = self.numeric.system
+        named = {law.named.symbol: law for law in self.support.laws if law.named is not None}
+        for sample in samples(system, tuple(dict.fromkeys([*self.names.totals, *named]))):
+            values = dict(sample)
+            for total, law in named.items():  # a total is at least what the spec gives of it
+                if given := [system.disease_free[x] for x in law.weights if x in system.disease_free]:
+                    values[total] += (1 + sample[total]) * sum(map(self.names.at(sample), given))
+            yield values
 
 
 def solve(numeric: Numeric, conservation: Conservation) -> DiseaseFreeWork:
@@ -156,15 +163,27 @@ def _at_given_values(numeric: Numeric, conservation: Conservation) -> DiseaseFre
 
 def _find(numeric: Numeric, conservation: Conservation, at_values: bool) -> DiseaseFreeWork:
     """The five steps at the top of this file."""
-    names = conservation.names.child()
-    return _solved(numeric, support(numeric, names, conservation.laws_and_counters, at_values))
+
+    def attempt(keep_totals: bool) -> DiseaseFreeWork:
+        names = conservation.names.child()
+        return _solved(
+            numeric, support(numeric, names, conservation.laws_and_counters, at_values, keep_totals)
+        )
+
+    if not numeric.system.disease_free:
+        return attempt(keep_totals=True)
+    with suppress(NotDerived):
+        work = attempt(keep_totals=True)
+        if not any((quantity.value or 0) < 0 for quantity in work.result.state.values()):
+            return work
+    return attempt(keep_totals=False)  # the given values do not fit the totals
 
 
 def _solved(numeric: Numeric, healthy: Support) -> DiseaseFreeWork:
-    system, counters = numeric.system, healthy.counters
+    system, counters = numeric.system, healthy.whole.counters
     equations = _equations(system, healthy)
     chosen = choose(numeric, healthy.names.child(), healthy, equations)
-    names = chosen.names
+    names, healthy = chosen.names, replace(healthy, guess=chosen.guess)
     state = {x: chosen.values.get(x, S.Zero) for x in system.states}
     has_formula = chosen.no_formula is None
 
@@ -178,11 +197,15 @@ def _solved(numeric: Numeric, healthy: Support) -> DiseaseFreeWork:
     if vanishing:
         equalities = [Math(expr, "=", 0) for expr in vanishing]
         notes.append(DiseaseFreeNote.ONLY_AT_GIVEN_VALUES(equalities=equalities))
+    if system.disease_free:
+        notes += _changed_totals(names, healthy, state)
     record = DiseaseFree(
         state=_coordinates(chosen, healthy, state, counters),
         notes=tuple(notes),
         conditions=(*_as_conditions(names, vanishing), *stable.conditions, *_tie_conditions(names, ties)),
+        complete=stable.complete,
         ties=ties,
+        stable_states=chosen.stable_states,
         others=tuple(_whole_state(system, other) for other in chosen.others[:_MOST_OTHERS]),
     )
     work = DiseaseFreeWork(record, names, numeric, healthy, state, equations, chosen.unsolved, stable)
@@ -242,6 +265,15 @@ def _tie_notes(ties: Sequence[Tie]) -> Iterator[Message]:
             yield note(parameters=[alike[0].parameter], totals=total)
         elif alike:
             yield note(parameters=[tie.parameter for tie in alike], totals=DiseaseFreeTerm.OWN_TOTALS())
+
+
+def _changed_totals(names: Names, healthy: Support, state: Solution) -> Iterator[Message]:
+    """A note for each total of the whole model that the spec's own state does not keep."""
+    for law in healthy.whole.laws:
+        total = names.given.get(law.total)
+        there = names.given.get(weighted_sum(law.weights).xreplace(state))
+        if total is not None and there is not None and not agree(total, there):
+            yield DiseaseFreeNote.ANOTHER_TOTAL(sum=written_sum(law.weights), there=there, initial=total)
 
 
 def _whole_state(system: System, candidate: Solution) -> dict[Symbol, Quantity]:

@@ -4,6 +4,7 @@ The equations are split into blocks of compartments that depend on each other, a
 those that it depends on are known. A block with several solutions multiplies the candidates, as a logistic
 population does with 0 and its carrying capacity. The next-generation method needs a state that is stable
 without disease (van den Driessche and Watmough, 2002), so that is the one to take.
+`attractors.py` chooses among several such.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,6 +13,7 @@ from enum import IntEnum
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 from sympy import Expr, S, Symbol
 
 from episym.algebra.budget import TooLarge, size
@@ -20,11 +22,13 @@ from episym.algebra.point import NoValue, Point
 from episym.algebra.shapes import shortest
 from episym.algebra.signs import sign
 from episym.analysis.checking import samples
+from episym.analysis.disease_free.attractors import are_alike, choose_among, search
 from episym.analysis.disease_free.formulas import NotDetermined, Solution, solutions
 from episym.analysis.disease_free.numbers import Disturbance, Subsystem
 from episym.analysis.disease_free.support import Support
 from episym.analysis.names import Names
 from episym.model.numeric import Numeric
+from episym.results.disease_free import StableState
 from episym.wording.disease_free import DiseaseFreeNote, DiseaseFreeTerm, NoDiseaseFree, NoDiseaseFreeFormula
 from episym.wording.messages import Message
 from episym.wording.reasons import NotDerived, Reason
@@ -45,6 +49,8 @@ class Chosen:
     others: tuple[Solution, ...] = ()  # the candidates that were not taken, best first and written out
     no_formula: Reason | None = None
     unsolved: Mapping[Symbol, Symbol] = field(default_factory=dict)  # with no formula, each value is a name
+    stable_states: tuple[StableState, ...] = ()  # if there are several
+    guess: tuple[float, ...] | None = None  # if the numeric solution must start there to find this state
 
 
 @dataclass(frozen=True)
@@ -146,21 +152,28 @@ def _add_name(names: Names, x: Symbol, formula: Expr | None = None, number: floa
 
 
 def _best(numeric: Numeric, healthy: Support, candidates: Sequence[_Candidate]) -> Chosen:
-    """The one of most merit. Among equals, the one with the fewest empty compartments."""
+    """The one of most merit. Among equals, the one that is reached, or has the fewest empty compartments."""
     if len(candidates) == 1:
         return Chosen(candidates[0].names, candidates[0].values)
     merits = [_merit(numeric, healthy, candidate) for candidate in candidates]
     order = sorted(range(len(candidates)), key=lambda i: (-merits[i], candidates[i].count_empty()))
-    best, *others = (candidates[i] for i in order)
+    ranked = [candidates[i] for i in order]
 
     count_stable = merits.count(_Merit.AT_GIVEN_VALUES)
+    stable_states: tuple[StableState, ...] = ()
     if count_stable == 0:
         note = DiseaseFreeNote.NONE_STABLE(count=len(candidates))
     elif count_stable == 1:
         note = DiseaseFreeNote.THE_STABLE_ONE(count=len(candidates))
     else:
-        note = DiseaseFreeNote.FULLEST_STABLE(count=len(candidates))
-    return Chosen(best.names, best.values, (note,), tuple(other.written_out() for other in others))
+        subsystem = Subsystem(numeric, healthy, healthy.names.given)
+        states = [np.array([c.names.given(c.values[x]) for x in healthy.live]) for c in ranked[:count_stable]]
+        choice = choose_among(subsystem, states, can_lead=[subsystem.is_defined(state) for state in states])
+        ranked.insert(0, ranked.pop(choice.lead))
+        note, stable_states = choice.note, choice.states
+    best, *rest = ranked
+    others = tuple(other.written_out() for other in rest)
+    return Chosen(best.names, best.values, (note,), others, stable_states=stable_states)
 
 
 def _merit(numeric: Numeric, healthy: Support, candidate: _Candidate) -> _Merit:
@@ -188,11 +201,31 @@ def _in_numbers(numeric: Numeric, names: Names, healthy: Support, no_formula: Re
     """Each compartment gets a name, so that later formulas can be written through it even with no number."""
     system = numeric.system
     try:
-        numbers = Subsystem(numeric, healthy, names.given).solve().tolist()
+        subsystem = Subsystem(numeric, healthy, names.given)
+        states = search(subsystem)
+        if not states:
+            raise NoValue(NoDiseaseFree.DOES_NOT_SETTLE())
     except NoValue as error:
         if all(p in system.values for p in system.parameters):
             raise NotDerived(NoDiseaseFree.NO_NUMBERS_EITHER(cause=error.reason)) from error
-        numbers = [None] * len(healthy.live)
-    unsolved = {x: _add_name(names, x, number=number) for x, number in zip(healthy.live, numbers)}
-    note = DiseaseFreeNote.FOUND_NUMERICALLY(cause=no_formula)
-    return Chosen(names, unsolved, (note,), no_formula=no_formula, unsolved=unsolved)
+        unsolved = {x: _add_name(names, x) for x in healthy.live}
+        note = DiseaseFreeNote.NO_FORMULA(cause=no_formula)
+        return Chosen(names, unsolved, (note,), no_formula=no_formula, unsolved=unsolved)
+
+    state = states[0]
+    notes = [DiseaseFreeNote.FOUND_NUMERICALLY(cause=no_formula)]
+    stable_states: tuple[StableState, ...] = ()
+    if len(states) > 1:
+        choice = choose_among(subsystem, states, can_lead=[state.any() for state in states])
+        state, stable_states = states[choice.lead], choice.states
+        notes.append(choice.note)
+    unsolved = {x: _add_name(names, x, number=number) for x, number in zip(healthy.live, state.tolist())}
+    guess = None if _is_found_by_default(subsystem, state) else tuple(state.tolist())
+    return Chosen(names, unsolved, tuple(notes), (), no_formula, unsolved, stable_states, guess)
+
+
+def _is_found_by_default(subsystem: Subsystem, state: NDArray) -> bool:
+    try:
+        return are_alike(state, subsystem.solve())
+    except NoValue:
+        return False

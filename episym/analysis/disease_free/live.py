@@ -63,11 +63,13 @@ def live_compartments(
     outside = {None, *system.states} - members  # counters are outside too, as one may supply births
     born_into = [x for source in outside for x in without_infection.get(source, ())]
     given = [x for x, value in system.disease_free.items() if value != 0]
-    live = reachable([*born_into, *given], without_infection)
+    born = reachable(born_into, without_infection)
+    live = born | reachable(given, without_infection)
 
+    # A given value does not empty the rest of its population, so it plays no part here.
     for population in populations:
-        supplied = live.intersection(population)
-        undecided = [x for x in population if x not in live and x not in infected]
+        supplied = born.intersection(population)
+        undecided = [x for x in population if x not in born and x not in infected]
         live |= reachable(_occupied_before_infection(system, routes, undecided, supplied), without_infection)
     return tuple(x for x in system.states if x in live and x in members)
 
@@ -92,8 +94,8 @@ def _occupied_before_infection(
 
 
 def _may_start_occupied(system: System, x: Symbol) -> bool:
-    """Its initial value is not 0, or is not given."""
-    return system.initial.get(x) != 0
+    """The spec gives it neither 0 without disease nor, failing such a value, the initial value 0."""
+    return system.disease_free.get(x, system.initial.get(x)) != 0
 
 
 def _is_returned_to(system: System, x: Symbol, targets: Successors) -> bool:

@@ -10,11 +10,13 @@ from episym.algebra.linear import blocks
 from episym.algebra.point import NoValue, Point
 from episym.analysis.disease_free.support import Support
 from episym.model.numeric import Numeric
-from episym.runtime.steady_state import settle_one
+from episym.runtime.steady_state import positive_start, settle_one
 from episym.wording.disease_free import NoDiseaseFree
 from episym.wording.reasons import Missing
 
 _EMPTY = 1e-200  # a state that has decayed this far is no population
+# The least size of a compartment in a check. Terms can cancel within one rate too, as in 1 + tanh(x).
+_LEAST_SIZE = 1e-5
 
 
 class Disturbance(Enum):
@@ -27,11 +29,16 @@ class Disturbance(Enum):
 
 
 def pivots(support: Support) -> list[Symbol]:
-    """For each law, the compartment whose equation it replaces: its last one that no later law has taken."""
+    """For each law, the compartment whose equation it replaces: its last one that no later law has taken.
+
+    One whose value the spec gives is taken only if there is no other.
+    """
+    given = support.names.system.disease_free
     taken: list[Symbol] = []
     for law in reversed(support.laws):
         available = [x for x in law.weights if x not in taken]
-        taken.insert(0, available[-1])
+        not_given = [x for x in available if x not in given]
+        taken.insert(0, (not_given or available)[-1])
     return taken
 
 
@@ -56,7 +63,7 @@ class Subsystem:
 
     def change(self, state: NDArray) -> NDArray:
         """The right-hand sides."""
-        return self.numeric.rhs(self._whole(state), self._parameters)[self._rows]
+        return self.numeric.rhs(self.whole(state), self._parameters)[self._rows]
 
     def jacobian(self, state: NDArray) -> NDArray:
         return self.numeric.stoichiometry[self._rows] @ self._rate_derivatives(state)
@@ -69,9 +76,9 @@ class Subsystem:
 
     def settled(self, state: NDArray) -> bool:
         """Whether each right-hand side is 0, beside the size of the terms that cancel in it."""
-        rates = self.numeric.rates(self._whole(state), self._parameters)
+        rates = self.numeric.rates(self.whole(state), self._parameters)
         stoichiometry = self.numeric.stoichiometry[self._rows]
-        scale = abs(stoichiometry) @ abs(rates) + abs(self.jacobian(state)) @ abs(state)
+        scale = abs(stoichiometry) @ abs(rates) + abs(self.jacobian(state)) @ (abs(state) + _LEAST_SIZE)
         return bool(np.all(abs(stoichiometry @ rates) <= 1e-9 * scale))
 
     def stability(self, state: NDArray) -> Disturbance:
@@ -95,9 +102,13 @@ class Subsystem:
                 return Disturbance.GROWS
         return disturbance
 
-    def solve(self) -> NDArray:
-        """A stable state: the one that the flows lead to from the initial values, as in generated modules."""
-        totals = np.array([self.point(law.total) for law in self.support.laws])
+    def is_defined(self, state: NDArray) -> bool:
+        """Whether every rate has a value. Standard incidence has none in an empty population."""
+        return bool(np.isfinite(self.numeric.rates(self.whole(state), self._parameters)).all())
+
+    def solve(self, start: NDArray | None = None) -> NDArray:
+        """A stable state that the flows lead to, by default from the initial values."""
+        totals = self._totals()
 
         def residual(state: NDArray) -> NDArray:
             errors = self.change(state)
@@ -105,31 +116,47 @@ class Subsystem:
             return errors
 
         is_law = [i in self._pivots for i in range(len(self._rows))]
-        state = settle_one(residual, self.constrained, self._first_guess(totals), is_law)
+        state = settle_one(residual, self.constrained, self.first_guess() if start is None else start, is_law)
         if state is not None and state.max() > _EMPTY:
             state[state < 1e-14 * state.max()] = 0  # what dies out is only ever approached
             if self.stability(state) is Disturbance.DECAYS:
                 return state
         raise NoValue(NoDiseaseFree.DOES_NOT_SETTLE())
 
-    def _first_guess(self, totals: NDArray) -> NDArray:
-        """The initial values, with 1 for any that is 0 or missing, scaled to the totals."""
+    def first_guess(self) -> NDArray:
+        """The initial values, with 1 for any that is missing, scaled to the totals."""
+        if self.support.guess is not None:
+            return self._on_its_totals(np.array(self.support.guess))
+        state = np.nan_to_num(self._initial_values(), nan=1)
+        return self._on_its_totals(positive_start(state, state.max()))
+
+    def initial_state(self) -> NDArray | None:
+        """The initial values, scaled to the totals. None if one is missing."""
+        state = self._on_its_totals(self._initial_values())
+        return state if np.isfinite(state).all() else None
+
+    def _initial_values(self) -> NDArray:
         initial = self.numeric.system.initial
-        state = np.ones(len(self.support.live))
-        for i, x in enumerate(self.support.live):
-            if x in initial and (value := self.point.get(initial[x])):
-                state[i] = value
-        for weights, total in zip(self._weights, totals):
+        return np.array(
+            [self.point.get(initial[x]) if x in initial else None for x in self.support.live], float
+        )
+
+    def _totals(self) -> NDArray:
+        return np.array([self.point(law.total) for law in self.support.laws])
+
+    @np.errstate(all="ignore")
+    def _on_its_totals(self, state: NDArray) -> NDArray:
+        for weights, total in zip(self._weights, self._totals()):
             state[weights != 0] *= total / (weights @ state)
         return state
 
-    def _whole(self, state: NDArray) -> NDArray:
+    def whole(self, state: NDArray) -> NDArray:
         whole = np.zeros(len(self.numeric.index))
         whole[self._rows] = state
         return whole
 
     def _rate_derivatives(self, state: NDArray) -> NDArray:
-        return self.numeric.rate_derivatives(self._whole(state), self._parameters, self.support.live)
+        return self.numeric.rate_derivatives(self.whole(state), self._parameters, self.support.live)
 
     def _on_totals(self, jacobian: NDArray) -> NDArray:
         """The Jacobian of the free compartments, when the pivots move so as to keep the totals fixed."""

@@ -12,13 +12,14 @@ import numpy as np
 from sympy import Add, Expr, Number, S, Symbol
 
 from episym.algebra.calculus import Partials
+from episym.algebra.domains import POSITIVE, Domains
 from episym.algebra.field import Field
 from episym.algebra.linear import blocks, characteristic
 from episym.algebra.point import NoValue
 from episym.algebra.readable import Writer
-from episym.algebra.signs import Bounds, sign, unsigned_part
+from episym.algebra.signs import Bounds, SignReasoner, sign, unsigned_part
 from episym.analysis.disease_free.formulas import Solution
-from episym.analysis.disease_free.numbers import Disturbance, Subsystem, pivots
+from episym.analysis.disease_free.numbers import Disturbance, Subsystem
 from episym.analysis.disease_free.support import Support
 from episym.analysis.names import Names
 from episym.model.numeric import Numeric
@@ -46,7 +47,7 @@ def stable_without_disease(
     if has_formula and is_general:
         must_be_positive = _for_stability(names, healthy, state)
         if must_be_positive is not None:
-            complete = True
+            complete = not any(_is_too_long_to_sign(names, value) for value in state.values())
             conditions = [c for c in conditions if c.left.short not in must_be_positive]  # > implies >=
             conditions += [names.condition(e, ">", 0, DiseaseFreeEnsures.STABLE()) for e in must_be_positive]
     always = complete and not conditions
@@ -102,10 +103,22 @@ def _for_non_negativity(names: Names, state: Solution) -> list[Condition]:
         if value == 0:
             continue
         formula = names.unfolded(value)
-        if names.full_size(formula) < _MAX_SIGNED and sign(names.inline(formula), names.system.bounds) != 1:
+        if not _is_long(names, formula) and sign(names.inline(formula), names.system.bounds) != 1:
             doubtful.append(formula)
     meaning = DiseaseFreeEnsures.NON_NEGATIVE()
     return [names.condition(expr, ">=", 0, meaning) for expr in _deciding_factors(names, doubtful)]
+
+
+def _is_long(names: Names, value: Expr) -> bool:
+    return names.full_size(value) >= _MAX_SIGNED
+
+
+def _is_too_long_to_sign(names: Names, value: Expr) -> bool:
+    """Whether it got no condition for its length, and is not a sum or product of positive names either."""
+    if not _is_long(names, value):
+        return False
+    parts = {named.symbol: named.short for named in names.where(value) if named.short is not None}
+    return SignReasoner(Domains(names.system.bounds, otherwise=POSITIVE), parts).sign(value) != 1
 
 
 def _deciding_factors(names: Names, exprs: Iterable[Expr]) -> list[Expr]:
@@ -116,26 +129,45 @@ def _deciding_factors(names: Names, exprs: Iterable[Expr]) -> list[Expr]:
 def _for_stability(names: Names, healthy: Support, state: Solution) -> list[Expr] | None:
     """Expressions that are all positive exactly when it is stable, or None if they are too much work.
 
-    Those that are always positive are left out. So is one that is always 0, which comes from a continuum.
+    Those that are always positive are left out. So is one that is always 0, if the spec picks the state
+    out of a continuum.
     """
     if len(healthy.live) <= len(healthy.laws):
         return []  # the totals leave nothing free to move
     bounds = names.system.bounds
-    law_of = dict(zip(pivots(healthy), healthy.laws))
     doubtful = []
     try:
         entries = _jacobian(names, healthy, state)
-        for block in blocks(healthy.live, entries):
+        diagonal = blocks(healthy.live, entries)
+        law_of = {_pivot(law, diagonal, entries): law for law in healthy.laws}
+        if len(law_of) < len(healthy.laws):
+            return None
+        for block in diagonal:
             laws = {x: law_of[x] for x in block if x in law_of}
+            if any(x in law.weights for x in laws for law in laws.values() if law is not laws[x]):
+                return None  # each pivot must move for one law alone
             if _is_compartmental(block, entries, bounds, is_closed=bool(laws)):
                 continue
             if len(block) - len(laws) > _MAX_COUPLED:
                 return None
             hurwitz = _routh_hurwitz(_on_totals(block, entries, laws))
             doubtful += [expr for expr in hurwitz if sign(expr, bounds) != 1]
-        return [expr for expr in _deciding_factors(names, doubtful) if expr != 0]
+        deciding = _deciding_factors(names, doubtful)
     except NotDerived:
         return None
+    if 0 in deciding and not names.system.disease_free:
+        return None
+    return [expr for expr in deciding if expr != 0]
+
+
+def _pivot(law: ConservationLaw, diagonal: Sequence[Sequence[Symbol]], entries: JacobianEntries) -> Symbol:
+    """A member of the law in a block on which no other member depends.
+
+    The weights are a left null vector of such a block by itself, so it has the law's zero eigenvalue.
+    """
+    block_of = {x: number for number, block in enumerate(diagonal) for x in block}
+    feeding = {block_of[y] for x, y in entries if x in law.weights and block_of[x] != block_of[y]}
+    return [x for x in law.weights if block_of[x] not in feeding][-1]
 
 
 def _jacobian(names: Names, healthy: Support, state: Solution) -> JacobianEntries:
@@ -143,7 +175,9 @@ def _jacobian(names: Names, healthy: Support, state: Solution) -> JacobianEntrie
     entries = {}
     for x in healthy.live:
         for y, slope in partials(healthy.odes[x]).items():
-            entries[x, y] = names.inline(slope.xreplace(state))
+            entry = names.inline(slope.xreplace(state))
+            if entry != 0:
+                entries[x, y] = entry
     return entries
 
 

@@ -8,7 +8,7 @@ from sympy import Expr, S, Symbol
 from episym.algebra.shapes import substituted
 from episym.algebra.signs import decided, sign
 from episym.analysis.conservation import simplex
-from episym.analysis.disease_free.closed import closed_totals
+from episym.analysis.disease_free.closed import closed_totals, conserved_sums, with_given_values
 from episym.analysis.disease_free.live import live_compartments
 from episym.analysis.names import Names
 from episym.analysis.structure import groups_of
@@ -28,14 +28,16 @@ class Support:
     laws: tuple[ConservationLaw, ...]
     notes: tuple[Message, ...]
     names: Names  # with the totals of those laws
-    counters: tuple[Symbol, ...]
+    whole: Structure  # the laws and counters of the model with its infection
     at_values: bool  # it uses what holds only at the given values
+    guess: tuple[float, ...] | None = None  # where a numeric solution starts, if not at the initial values
 
 
-def support(numeric: Numeric, names: Names, whole: Structure, at_values: bool) -> Support:
+def support(numeric: Numeric, names: Names, whole: Structure, at_values: bool, keep_totals: bool) -> Support:
     """With `at_values`, use what holds only at the given values: rates that are 0, births equal to deaths.
 
-    `whole` has the laws and counters of the model with its infection.
+    `whole` has the laws and counters of the model with its infection. Without `keep_totals`, a value that
+    the spec gives takes the place of the total that it is part of.
     """
     system = numeric.system
     zeros = list(system.infected)
@@ -43,20 +45,38 @@ def support(numeric: Numeric, names: Names, whole: Structure, at_values: bool) -
         zeros += [p for p, value in system.values.items() if value == 0]
     healthy_flows = _with_zeros(system, zeros)
 
-    live = live_compartments(system, healthy_flows, groups_of(system, whole))
-    accounted_for = {*live, *system.infected}
-    empty = [x for x in system.states if x not in accounted_for]
+    populations = groups_of(system, whole)
+    live = live_compartments(system, healthy_flows, populations)
+    empty = _neither(system, live)
     flows = _still_running(healthy_flows, empty)
-    totals = closed_totals(numeric, names, whole, live, flows, at_values)
+    sums = conserved_sums(numeric, names, live, flows, at_values)
+    if not keep_totals:
+        sums = [weights for weights in sums if weights.keys().isdisjoint(system.disease_free)]
+    elif system.disease_free:
+        not_resting = {*(flow.source for flow in healthy_flows if flow.rate != 0), *system.disease_free}
+        sums = with_given_values(names, sums, populations, [x for x in empty if x not in not_resting])
+        occupied = set(live).union(*sums)
+        live = tuple(x for x in system.states if x in occupied)
+        empty = _neither(system, live)
+        flows = _still_running(healthy_flows, empty)
+    totals = closed_totals(names, whole, sums)
 
     notes = []
-    if totals:
+    if any(not law.weights.keys().isdisjoint(system.disease_free) for law in totals):
+        notes.append(DiseaseFreeNote.REST_OF_THE_TOTAL())
+    elif totals:
         notes.append(DiseaseFreeNote.CLOSED_POPULATION())
     if set_aside := _set_aside(system, empty, healthy_flows, totals, whole.counters):
         notes.append(DiseaseFreeNote.INITIAL_VALUE_SET_ASIDE(compartments=set_aside))
     laws = (*_proportions(system, live), *totals)
     odes = right_hand_sides(system.states, flows)
-    return Support(live, flows, odes, laws, tuple(notes), names, whole.counters, at_values)
+    return Support(live, flows, odes, laws, tuple(notes), names, whole, at_values)
+
+
+def _neither(system: System, live: Sequence[Symbol]) -> list[Symbol]:
+    """The compartments that are neither live nor infected."""
+    accounted_for = {*live, *system.infected}
+    return [x for x in system.states if x not in accounted_for]
 
 
 def described(flow: Flow) -> Message:
