@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sympy import Expr, Symbol
 
 from episym.model.numeric import compiled
-from episym.refutation.trials import Trials
+from episym.refutation.trials import Bounds, Trials
 from episym.results.base import Condition, Named, Quantity, Theorem
 
 _CLOSE = 1e-9  # two sides that differ by less than this, relatively, count as equal
@@ -110,12 +110,12 @@ class Cases:
         return True
 
 
-def trials_for(theorem: Theorem, trials: Trials) -> Trials:
-    """Those that the theorem speaks of, as far as the values of single parameters go."""
-    closed = dict(theorem.closed)
+def trials_for(trials: Trials, fixed: Mapping[Symbol, Expr], closed: Bounds | None = None) -> Trials:
+    """Those that a statement speaks of, as far as single parameters go. The arguments are a Theorem's."""
+    closed = dict(closed or {})
     trials = trials.on_bounds(closed)
-    trials = trials.with_values({p: Cases(trials).evaluate(value) for p, value in theorem.fixed.items()})
-    closed |= {p: [value] for p, value in theorem.fixed.items() if value.is_number}
+    trials = trials.with_values({p: Cases(trials).evaluate(value) for p, value in fixed.items()})
+    closed |= {p: [value] for p, value in fixed.items() if value.is_number}
     return trials.take(trials.are_admissible(closed))
 
 

@@ -1,5 +1,6 @@
 """What is said of endemic equilibria, against a numeric search for them."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from episym.derivation import Derivation
-from episym.refutation.cases import Cases, Truth, counterexamples
+from episym.refutation.cases import Cases, Truth, counterexamples, trials_for
 from episym.refutation.states import RestStates
 from episym.refutation.trials import Trials, draw_trials, given_values
 from episym.results.base import Polynomial
@@ -23,17 +24,25 @@ def challenged(result: Equilibria, model: Derivation) -> Equilibria:
         return result
     states = RestStates(model.context)
     trials = draw_trials(model.context.names)
-    trials = trials.take(trials.are_admissible())
-    branches = []
-    for branch in result.branches:
-        rivals = [other for other in result.branches if states.face(other) == states.face(branch)]
-        if _is_refuted(branch, states, trials, is_alone=len(rivals) == 1):
-            branch = _withheld(branch)
-        branches.append(branch)
-    result = replace(result, branches=tuple(branches))
+    result = replace(
+        result,
+        branches=_without_what_fails(result.branches, states, trials),
+        special_cases=_without_what_fails(result.special_cases, states, trials),
+    )
     if result.complete and _misses_a_point(result, states):
         return replace(result, complete=False, method=Refuted.INCOMPLETE())
     return result
+
+
+def _without_what_fails(branches: Sequence[Branch], states: RestStates, trials: Trials) -> tuple[Branch, ...]:
+    faces = Counter(map(states.face, branches))
+    kept = []
+    for branch in branches:
+        is_alone = faces[states.face(branch)] == 1
+        if _is_refuted(branch, states, trials_for(trials, branch.fixed), is_alone):
+            branch = _withheld(branch)
+        kept.append(branch)
+    return tuple(kept)
 
 
 def _withheld(branch: Branch) -> Branch:
@@ -44,6 +53,7 @@ def _withheld(branch: Branch) -> Branch:
         empty=branch.empty,
         told_apart_by=branch.told_apart_by,
         components=branch.components,
+        fixed=branch.fixed,
         reason=Refuted.BRANCH(),
     )
 

@@ -38,7 +38,7 @@ def challenged(result: Structure, model: Derivation) -> Structure:
 
 def _goes_negative(theorem: Theorem, numeric: Numeric, trials: Trials) -> bool:
     """Whether an empty compartment loses people."""
-    trials = trials_for(theorem, trials)
+    trials = trials_for(trials, theorem.fixed, theorem.closed)
     rng = np.random.default_rng(0)
     states = _random_states(rng, numeric, len(trials))
     states[rng.random(states.shape) < 0.3] = 0
@@ -54,7 +54,7 @@ def _passes_a_bound(result: Structure, numeric: Numeric, trials: Trials) -> bool
     """Whether a population grows while every one that has a bound is on it."""
     theorem = result.invariant_region
     assert theorem is not None
-    trials = trials_for(theorem, trials)
+    trials = trials_for(trials, theorem.fixed, theorem.closed)
     states = _random_states(np.random.default_rng(0), numeric, len(trials))
     cases = Cases(trials)
     bounded = [population for population in result.populations if population.bound.short is not None]

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 from episym.analysis.names import Names
 from episym.model.system import System
+
+Bounds = Mapping[Symbol, Sequence[Expr]]  # those that each parameter may equal
 
 _MOST_TRIALS = 64
 _WORK = 3e5  # trials times the size of a Jacobian of the flows
@@ -42,7 +44,7 @@ class Trials:
             values[self.symbols.index(symbol)] = value
         return Trials(self.system, self.symbols, values)
 
-    def are_admissible(self, closed: Mapping[Symbol, Sequence] | None = None) -> NDArray:
+    def are_admissible(self, closed: Bounds | None = None) -> NDArray:
         """Which are strictly inside every bound, but for the bounds that `closed` lets a parameter equal."""
         low, high = limits(self.system, self.symbols)
         inside = (low < self.values) & (self.values < high)
@@ -51,7 +53,7 @@ class Trials:
             inside[row] |= np.isin(self.values[row], [float(end) for end in ends])
         return inside.all(axis=0)
 
-    def on_bounds(self, closed: Mapping[Symbol, Sequence]) -> Trials:
+    def on_bounds(self, closed: Bounds) -> Trials:
         """The same, but with each of these parameters on one of these bounds in about a third of them."""
         rng = np.random.default_rng(_SEED)
         changes = {}

@@ -100,9 +100,9 @@ class Numerics:
         basis = self.directions(p)
         return sign_of_growth(basis.T @ self.jacobian(y, p) @ basis)
 
-    def invasion(self, y, p):
-        """1 if a few cases multiply at this disease-free state, and -1 if they die out."""
-        return sign_of_growth(self.jacobian(y, p)[np.ix_(self.infected, self.infected)])
+    def infects(self, y, p):
+        """Whether no rate of infection is negative near this state, as one is with an efficacy above 1."""
+        return self.rates(y + 1e-3, p)[self.is_new].min() >= 0
 
     def r0(self, y, p):
         """nan where the assumptions of the next-generation method fail."""
