@@ -1,6 +1,7 @@
 """The balances of the populations, the conservation laws, and the region that solutions stay in."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sympy import Add, Symbol
 
@@ -143,7 +144,11 @@ def _region(structure: Structure) -> Iterator[Block]:
         return
     sentences = list(statement(structure.non_negativity, View.REPORT))
     if structure.invariant_region is not None:
-        sentences += statement(structure.invariant_region, View.REPORT)
+        region = structure.invariant_region
+        # The hypotheses of the first theorem have just been stated, and still stand.
+        further = tuple(c for c in region.assuming if c not in structure.non_negative_if)
+        unmet = tuple(c for c in region.unmet if c in further)
+        sentences += statement(replace(region, assuming=further, unmet=unmet), View.REPORT)
     proof = [Paragraph(_proof(structure))]
     yield Proposition(structure.non_negativity.status, sentences, proof, "prop:region", shown=View.REPORT)
 

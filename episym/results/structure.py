@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from sympy import Expr, Symbol
 
 from episym.results.base import Condition, Named, Quantity, Result, Theorem
+from episym.wording.messages import Message
 from episym.wording.reasons import Reason
 from episym.wording.structure import Region
 
@@ -44,6 +45,7 @@ class Population:
     compartments: tuple[Symbol, ...]
     balance: Expr  # uses `symbol`, states, parameters and definitions
     bound: Quantity  # {total <= bound} is positively invariant; or the reason why that is not shown
+    assuming: tuple[Condition, ...] = ()  # its own share of the hypotheses of the region
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,13 @@ class Structure(Result):
     counters: tuple[Symbol, ...] = ()  # only fill or supply, and no rate reads them; not in equilibria
     non_negative: bool = False  # shown: no compartment can fall below zero
     reason: Reason | None = None
+    non_negative_if: tuple[Condition, ...] = ()  # the hypotheses under which that was shown
+
+    @property
+    def assuming(self) -> tuple[Condition, ...]:
+        """The hypotheses of the invariant region, and so of each bound."""
+        of_bounds = [condition for population in self.populations for condition in population.assuming]
+        return tuple(dict.fromkeys([*self.non_negative_if, *of_bounds]))
 
     @property
     def has_proportions(self) -> bool:
@@ -79,8 +88,8 @@ class Structure(Result):
         if not self.non_negative:
             return None
         if self.has_proportions:
-            return Theorem(conclusion=Region.NON_NEGATIVE_PROPORTIONS(), status="proved")
-        return Theorem(conclusion=Region.NON_NEGATIVE(), status="proved")
+            return _proved(Region.NON_NEGATIVE_PROPORTIONS(), self.non_negative_if)
+        return _proved(Region.NON_NEGATIVE(), self.non_negative_if)
 
     @property
     def invariant_region(self) -> Theorem | None:
@@ -91,8 +100,17 @@ class Structure(Result):
             conclusion = Region.INVARIANT_ON_TOTALS(bounds=self.bounds)
         elif self.bounds:
             conclusion = Region.INVARIANT(bounds=self.bounds)
-        elif self.populations and not self.changing:
-            conclusion = Region.BOUNDED_BY_TOTALS(populations=len(self.populations))
-        else:
+        elif self.changing or not self.populations:
             return None
-        return Theorem(conclusion=conclusion, status="proved")
+        elif self.counters:
+            conclusion = Region.BOUNDED_BUT_FOR_COUNTERS(
+                populations=len(self.populations), counters=self.counters
+            )
+        else:
+            conclusion = Region.BOUNDED_BY_TOTALS(populations=len(self.populations))
+        return _proved(conclusion, self.assuming)
+
+
+def _proved(conclusion: Message, assuming: tuple[Condition, ...]) -> Theorem:
+    unmet = tuple(condition for condition in assuming if condition.holds is False)
+    return Theorem(conclusion=conclusion, status="proved", assuming=assuming, unmet=unmet)

@@ -33,6 +33,10 @@ class Region(Phrase):
         "positively invariant"
     )
     BOUNDED_BY_TOTALS = "non-negative solutions are bounded by the conserved {populations:total|totals}"
+    BOUNDED_BUT_FOR_COUNTERS = (
+        "apart from {counters}, non-negative solutions are bounded by the conserved "
+        "{populations:total|totals}"
+    )
 
 
 class TotalMeaning(Phrase):

@@ -71,7 +71,7 @@ def test_unequal_death_rates_give_way_to_the_least(nodes):
     deaths = "from: S, per_capita: m", "from: I, per_capita: d", "from: R, per_capita: 2*m"
     model = sir("to: S, rate: L", *deaths)
     (bound,) = nodes(model, "region", Condition)
-    assert bound.right.short == L / Min(m, d, 2 * m)
+    assert bound.right.short == L / Min(m, d)
     assert bound.right.value == pytest.approx(10)
 
 

@@ -5,16 +5,16 @@ and `structure` adds the populations and the invariant region.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from sympy import Add, S, Symbol
+from sympy import Add, Expr, Pow, S, Symbol
 
 from episym.algebra.point import Point
 from episym.analysis.checking import Sample, agree, samples, vector, verify
 from episym.analysis.conservation import conserved, joined, simplex, with_total
 from episym.analysis.names import Names
 from episym.analysis.structure.bounds import BoundedGroup, upper_bound
-from episym.analysis.structure.non_negativity import stays_non_negative
+from episym.analysis.structure.non_negativity import needed_for_non_negativity
 from episym.analysis.structure.populations import Group, balance, crossing_flows, groups_of, total_symbols
 from episym.analysis.ties import Ties
 from episym.model.numeric import Numeric
@@ -70,11 +70,16 @@ def structure(numeric: Numeric, conservation: Conservation) -> Structure:
     outline = conservation.laws_and_counters
     try:
         populations = _populations(conservation.names, outline)
-        non_negative = stays_non_negative(numeric.system)
+        needed = needed_for_non_negativity(numeric.system)
         _check(numeric, conservation.names, populations)
     except NotDerived as error:
         return Structure(laws=outline.laws, counters=outline.counters, reason=error.reason)
-    return Structure(tuple(populations), outline.laws, outline.counters, non_negative)
+    return replace(
+        outline,
+        populations=tuple(populations),
+        non_negative=needed is not None,
+        non_negative_if=tuple(conservation.names.condition(expr, ">=") for expr in needed or ()),
+    )
 
 
 def missing(system: System, error: NotDerived) -> Structure:
@@ -93,18 +98,39 @@ def _populations(names: Names, outline: Structure) -> list[Population]:
         law = law_of.get(group)
         total = _total(system, group, law, symbol)
         if law is not None:
-            change = S.Zero
-            bound = names.quantity(law.total)
+            population = Population(total, group, S.Zero, names.quantity(law.total))
         else:
-            change = balance(system, group, total, flows_of[group])
-            try:
-                bound = names.quantity(upper_bound(system, group, total, change, bounded))
-            except NotDerived as error:
-                bound = Quantity(reason=error.reason)
-        if bound.short is not None:
-            bounded |= dict.fromkeys(group, BoundedGroup(total, bound.short))
-        populations.append(Population(total, group, change, bound))
+            population = _changing(
+                names, group, total, balance(system, group, total, flows_of[group]), bounded
+            )
+        if population.bound.short is not None:
+            bounded |= dict.fromkeys(group, BoundedGroup(total, population.bound.short))
+        populations.append(population)
     return populations
+
+
+def _changing(
+    names: Names, group: Group, total: Symbol, change: Expr, bounded: Mapping[Symbol, BoundedGroup]
+) -> Population:
+    """With a bound for all parameters, or else for those whose rates are not negative."""
+    system = names.system
+    try:
+        bound, assuming = upper_bound(system, system.bounds, group, total, change, bounded), []
+    except NotDerived as error:
+        used = system.uses(change)
+        signed = {p: high for p, (low, high) in system.bounds.items() if p in used and low < 0}
+        positive = {p: (S.Zero, high) for p, high in signed.items() if high is None or high > 0}
+        try:
+            bound = upper_bound(system, {**system.bounds, **positive}, group, total, change, bounded)
+        except NotDerived:
+            return Population(total, group, change, Quantity(reason=error.reason))
+        assuming = [names.condition(p, ">" if bound.has(p) else ">=") for p in positive]
+
+    # By continuity it holds at the ends of the parameters' ranges too, as long as it has a value.
+    divisors = [factor.base for factor in bound.atoms(Pow) if factor.exp.is_negative]
+    vanishing = [divisor for divisor in sorted(divisors, key=str) if names.given.get(divisor) == 0]
+    assuming += [names.condition(divisor, ">") for divisor in vanishing]
+    return Population(total, group, change, names.quantity(bound), tuple(dict.fromkeys(assuming)))
 
 
 def _total(system: System, group: Group, law: ConservationLaw | None, proposed: Symbol) -> Symbol:
@@ -123,8 +149,12 @@ def _check(numeric: Numeric, names: Names, populations: Sequence[Population]) ->
     system = numeric.system
     sums = {p.symbol: Add(*p.compartments) for p in populations if len(p.compartments) > 1}
     changing = [population for population in populations if population.balance != 0]
+    assumed = {condition.left.short for population in populations for condition in population.assuming}
+    taken_positive = assumed.intersection(system.parameters)
 
     def passes(sample: Sample) -> bool:
+        # Where a bound assumes that a parameter is positive, it is tried with one that is.
+        sample = {**sample, **{p: _made_positive(system, p, sample[p]) for p in taken_positive}}
         values = _on_the_bounds(names, populations, sample)
         state = [values[x] for x in system.states]
         rates = numeric.rates(state, vector(system, values), values[system.time])
@@ -142,6 +172,11 @@ def _check(numeric: Numeric, names: Names, populations: Sequence[Population]) ->
 
     also_sampled = (*system.states, system.time, *names.totals)
     verify(StructureTerm.BALANCE(), samples(system, also_sampled), passes, needed=2)
+
+
+def _made_positive(system: System, parameter: Symbol, value: float) -> float:
+    _, high = system.bounds.get(parameter, (0, None))
+    return value if value > 0 else float(high or 1) / 2
 
 
 def _on_the_bounds(names: Names, populations: Sequence[Population], sample: Sample) -> Mapping[Symbol, float]:

@@ -17,7 +17,7 @@ from sympy import Add, Expr, Min, Mul, Symbol
 from episym.algebra.field import Field
 from episym.algebra.readable import Writer
 from episym.algebra.shapes import low_degree_roots
-from episym.algebra.signs import Bounds, sign
+from episym.algebra.signs import Bounds, decided, sign
 from episym.analysis.structure.populations import Group
 from episym.model.system import System
 from episym.wording.reasons import NotDerived
@@ -35,9 +35,17 @@ class BoundedGroup:
 
 
 def upper_bound(
-    system: System, group: Group, total: Symbol, balance: Expr, bounded: Mapping[Symbol, BoundedGroup]
+    system: System,
+    bounds: Bounds,
+    group: Group,
+    total: Symbol,
+    balance: Expr,
+    bounded: Mapping[Symbol, BoundedGroup],
 ) -> Expr:
-    """M such that the balance is not positive once the total reaches M. Raises NotDerived."""
+    """M such that the balance is not positive once the total reaches M. Raises NotDerived.
+
+    It holds for parameters within `bounds`.
+    """
     if not system.autonomous:
         raise NotDerived(NoBound.TIME_DEPENDENT())
     # Unlike `total`, this stays when definitions are written out. No user's name has a space.
@@ -46,41 +54,47 @@ def upper_bound(
         system.inline(term).xreplace({Add(*group): size})
         for term in Add.make_args(balance.xreplace({total: size}))
     ]
-    growth = _without_own_losses(system, group, size, terms)
-    growth = _with_sums_bounded(system, growth, bounded)
-    growth = _with_states_bounded(system, growth, bounded)
+    growth = _without_own_losses(system, bounds, group, size, terms)
+    growth = _with_sums_bounded(bounds, growth, bounded)
+    growth = _with_states_bounded(bounds, growth, bounded)
 
-    gains_only = Add(*(term for term in Add.make_args(growth) if sign(term, system.bounds) != -1))
+    gains_only = Add(*(term for term in Add.make_args(growth) if sign(term, bounds) != -1))
     for comparison in (growth, gains_only):
-        bound = _last_zero(comparison, size, system.bounds)
+        bound = _last_zero(comparison, size, bounds)
         if bound is not None and bound.free_symbols.isdisjoint(system.states):
             return bound
-    if growth == 0 or sign(growth, system.bounds) == -1:
+    if growth == 0 or sign(growth, bounds) == -1:
         raise NotDerived(NoBound.NEVER_GROWS())
     raise NotDerived(NoBound.NOT_FOUND())
 
 
-def _without_own_losses(system: System, group: Group, size: Symbol, terms: Sequence[Expr]) -> Expr:
+def _without_own_losses(
+    system: System, bounds: Bounds, group: Group, size: Symbol, terms: Sequence[Expr]
+) -> Expr:
     """Drop losses such as -d*I. If N is then gone, use -a*S - b*I <= -min(a, b)*N instead."""
     states = set(system.states)
-    losses = [term for term in terms if term.free_symbols & states and sign(term, system.bounds) == -1]
+    losses = [term for term in terms if term.free_symbols & states and sign(term, bounds) == -1]
     growth = Add(*(term for term in terms if term not in losses))
     if size in growth.free_symbols or len(group) > _MAX_COMPARED:
         return growth
-    rates = []
-    for x in group:
-        rate = -Add(*(loss.coeff(x) for loss in losses if loss.free_symbols & states == {x}))
-        if sign(rate, system.bounds) != 1 or rate.free_symbols & states:
-            return growth
-        rates.append(rate)
-    return growth - Min(*rates) * size
+    linear = [loss for loss in losses if _is_linear(loss, states, size)]
+    rates = [-Add(*(loss.diff(x) for loss in linear)) for x in group]
+    if any(sign(rate, bounds) != 1 for rate in rates):
+        return growth
+    return growth - decided(Min(*set(rates)), lambda expr: sign(expr, bounds)) * size
 
 
-def _with_sums_bounded(system: System, growth: Expr, bounded: Mapping[Symbol, BoundedGroup]) -> Expr:
+def _is_linear(loss: Expr, states: set[Symbol], size: Symbol) -> bool:
+    """Whether it is a constant rate times a sum of compartments."""
+    rate, varying = loss.as_independent(*(loss.free_symbols & states), as_Add=False)
+    return size not in rate.free_symbols and all(term in states for term in Add.make_args(varying))
+
+
+def _with_sums_bounded(bounds: Bounds, growth: Expr, bounded: Mapping[Symbol, BoundedGroup]) -> Expr:
     """Use k*(I + A) <= k*M, where I and A belong to one population with the bound M."""
     for term in Add.make_args(growth):
         sums = [f for f in Mul.make_args(term) if f.is_Add and all(x in bounded for x in f.args)]
-        if len(sums) != 1 or sign(term, system.bounds) != 1:
+        if len(sums) != 1 or sign(term, bounds) != 1:
             continue
         populations = {bounded[x] for x in sums[0].args}
         if len(populations) == 1:
@@ -88,12 +102,12 @@ def _with_sums_bounded(system: System, growth: Expr, bounded: Mapping[Symbol, Bo
     return growth
 
 
-def _with_states_bounded(system: System, growth: Expr, bounded: Mapping[Symbol, BoundedGroup]) -> Expr:
+def _with_states_bounded(bounds: Bounds, growth: Expr, bounded: Mapping[Symbol, BoundedGroup]) -> Expr:
     """Put each compartment with which the growth rises on the bound of its population."""
     for x in sorted(growth.free_symbols & bounded.keys(), key=str):
         field = Field([growth, x])
         slope = Writer(field)(field.of(growth).derivative(x))
-        if sign(slope, system.bounds) == 1:
+        if sign(slope, bounds) == 1:
             growth = growth.xreplace({x: bounded[x].bound})
     return growth
 
