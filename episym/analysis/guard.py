@@ -24,6 +24,8 @@ def guarded(subject: str, seconds: float | None = 60) -> Iterator[None]:
             yield
     except (NotDerived, EpisymError):
         raise
+    except MemoryError:
+        raise NotDerived(Missing.OUT_OF_MEMORY()) from None
     except Exception as error:
         raise NotDerived(_report_fault(subject, error)) from error
 
@@ -33,7 +35,7 @@ def survived(subject: str) -> Iterator[None]:
     """For output, which has no record to carry a reason: any failure but bad input is logged as a fault."""
     try:
         yield
-    except EpisymError:
+    except (EpisymError, MemoryError):
         raise
     except Exception as error:
         _report_fault(subject, error)
