@@ -53,6 +53,9 @@ class Ties:
         has_the_name = _NAME_OF_A_TOTAL.fullmatch(p.name) is not None
         if total is None or p not in self._system.values:
             is_telling = False
+            known = sum(self._given.get(self._system.initial.get(x, x)) or 0 for x in members)
+            if known > (self._given.get(p) or math.inf) * (1 + 1e-12):
+                return False
         elif total > 0 and math.isclose(self._given(p), total, rel_tol=1e-12):
             is_telling = total != 1
         else:

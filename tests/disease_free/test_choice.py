@@ -186,3 +186,19 @@ def test_totals_that_overlap_are_named_apart():
     cause = model.disease_free.reason.facts["cause"]
     assert cause.phrase is NoDiseaseFree.SHARED_CASES
     assert len(set(cause.facts["origins"].items)) == 2
+
+
+def test_a_group_that_the_recovered_of_another_join_keeps_its_people():
+    model = episym.loads("""
+        compartments: {S_a: 100, I_a: 0, S_b: 299, I_b: 1}
+        infected: [I_a, I_b]
+        parameters: {b: 0.2, g: 0.1}
+        definitions: {force: b*(I_a/(S_a + I_a) + I_b/(S_b + I_b))}
+        flows:
+          - {from: S_a, to: I_a, per_capita: force}
+          - {from: S_b, to: I_b, per_capita: force}
+          - {from: I_a, to: S_b, per_capita: g}
+          - {from: I_b, per_capita: g}
+    """)
+    assert [quantity.value for quantity in model.disease_free.state.values()] == [100, 0, 300, 0]
+    assert model.r0.value == pytest.approx(4)

@@ -75,6 +75,7 @@ def test_a_tie_is_an_assumption_where_a_value_is_missing():
     "model",
     [
         {"N": 2000},
+        {"start": "{S: 5000, I: 1, R: {}}"},
         {"start": "{S: 0.99, I: 0.01, R: 0}", "size": "D: 1", "incidence": "b*S*I/D"},
         {"start": "[S, I, R]", "size": "D: 5", "incidence": "b*S*I/D"},
         {"size": "K: 1000", "incidence": "b*S*I/(K + I)"},

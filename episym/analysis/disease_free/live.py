@@ -8,7 +8,7 @@ people were there before the infection. This is a modelling choice, which the re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from sympy import Mul, Symbol
+from sympy import Mul, Pow, Symbol
 
 from episym.algebra.linear import reachable
 from episym.model.system import Flow, System
@@ -71,7 +71,23 @@ def live_compartments(
         supplied = born.intersection(population)
         undecided = [x for x in population if x not in born and x not in infected]
         live |= reachable(_occupied_before_infection(system, routes, undecided, supplied), without_infection)
+    live |= reachable(_of_groups_left_empty(system, routes.at_risk - live, live), without_infection)
     return tuple(x for x in system.states if x in live and x in members)
+
+
+def _of_groups_left_empty(system: System, at_risk: set[Symbol], live: set[Symbol]) -> set[Symbol]:
+    """Those `at_risk` that start occupied, in a group that has nobody live although a rate divides by it.
+
+    An older group comes after the infection of a younger one, but its people were there before.
+    """
+    occupied = {x for x in at_risk if _may_start_occupied(system, x)}
+    if not occupied:
+        return set()
+    rates = [system.inline(flow.rate) for flow in system.flows if flow.new_infection]
+    divisors = {power.base for rate in rates for power in rate.atoms(Pow) if power.exp.is_negative}
+    unpeopled = set(system.states) - live
+    groups = [divisor.free_symbols for divisor in divisors if divisor.free_symbols <= unpeopled]
+    return occupied & set().union(*groups)
 
 
 def _occupied_before_infection(
