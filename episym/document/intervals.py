@@ -2,6 +2,7 @@
 
 from sympy import Symbol
 
+from episym.document.tree import Style, Styled
 from episym.results.threshold import Crosses, Interval, Threshold
 from episym.wording.inline import Inline, Joined, Math, Number, Text
 
@@ -30,7 +31,17 @@ def in_words(threshold: Threshold, digits: int, named: bool = True) -> Inline:
         digits += 1  # a narrow window must not read as an empty one
     p = threshold.parameter if named else None
     parts = [_interval(interval, p, digits) for interval in intervals]
-    return parts[0] if len(parts) == 1 else Joined(parts, " or ")
+    words = parts[0] if len(parts) == 1 else Joined(parts, " or ")
+    negative = [each for each in threshold.negative_rates if any(_overlap(each, own) for own in intervals)]
+    if not negative:
+        return words
+    where = Joined([_interval(each, threshold.parameter, digits) for each in negative], " or ")
+    return Text(words, Styled(Style.ASIDE, Text(" (", where, " makes a rate negative)")))
+
+
+def _overlap(a: Interval, b: Interval) -> bool:
+    pairs = ((a.low, b.high), (b.low, a.high))
+    return all(low is None or high is None or low < high for low, high in pairs)
 
 
 def _with_ends(threshold: Threshold) -> tuple[Interval, ...]:
@@ -44,6 +55,8 @@ def _with_ends(threshold: Threshold) -> tuple[Interval, ...]:
 def _interval(interval: Interval, p: Symbol | None, digits: int) -> Inline:
     name = () if p is None else (p,)
     low, high = (None if end is None else Number(end, digits) for end in (interval.low, interval.high))
+    if low is None and high is None:
+        return Text("any ", p)
     if low is None:
         return Math(*name, "<", high)
     if high is None:

@@ -237,7 +237,7 @@ def _row(threshold: Threshold, number: str | None, system: System) -> list[Inlin
 def _table(rows: Sequence[Sequence[Inline]]) -> Table:
     caption = [
         Sentence("Critical values nearest to the given ones"),
-        Sentence("An interval also ends where a rate turns negative, or the number ceases to be defined"),
+        Sentence("An interval also ends where the number ceases to be defined"),
     ]
     head = ["Number", "Parameter", "Given", "Critical", "Below 1 for"]
     return Table("tab:thresholds", caption, head, rows, "llrrl")

@@ -86,7 +86,8 @@ class Threshold(Quantity):
     parameter: Symbol
     within: ParameterRange = ParameterRange()
     below_one: tuple[Interval, ...] | None = None  # in rising order; None if unknown, and `reason` says why
-    undefined: tuple[Interval, ...] = ()  # where there is no number, as a rate is negative or V is singular
+    undefined: tuple[Interval, ...] = ()  # where there is no number, as V is singular or no one is left
+    negative_rates: tuple[Interval, ...] = ()  # where a factor of a rate, such as 1 - p, is negative
     searched: bool = False  # the intervals come from a numeric search, which can miss one
     conditions: tuple[Condition, ...] = ()  # of the formula: 1 is the largest eigenvalue, on this branch
     outcome: ThresholdOutcome = CrossingUnknown()

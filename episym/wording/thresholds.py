@@ -12,7 +12,7 @@ class NoThreshold(Why):
     NONE_BETWEEN = Code.IMPOSSIBLE, "{number} is not 1 at any value of {parameter} from {low} to {high}"
     NONE_WHERE_DEFINED = (
         Code.IMPOSSIBLE,
-        "{number} is not 1 at any value of {parameter} at which it is defined and no rate is negative",
+        "{number} is not 1 at any value of {parameter} at which it is defined",
     )
     OTHER_CYCLES_ABOVE = Code.IMPOSSIBLE, "{number} is 1 at {value}, but {others} would not be below 1"
     STAYS_AT_ONE = Code.NOT_APPLICABLE, "{number} stays at 1 over a whole interval of {parameter}"
@@ -23,6 +23,10 @@ class NoThreshold(Why):
     NONE_IN_SEARCH = Code.NOT_FOUND, "a numeric search found no value at which {number} is below 1"
     ONLY_BELOW_IN_SEARCH = Code.NOT_FOUND, "{number} was below 1 at every value that a numeric search tried"
     ONLY_AT_GIVEN_VALUE = Code.NOT_APPLICABLE, "{number} is found only at the given value of {parameter}"
+    SPECIAL_AT_GIVEN_VALUE = (
+        Code.NOT_APPLICABLE,
+        "{number} is on one side of 1 at the given value of {parameter}, and not on that side next to it",
+    )
     TOO_MANY_FORMS = Code.OVER_BUDGET, "the formula for {R0} changes too often as {parameter} varies"
     NOT_DERIVED_THERE = OF_ITS_CAUSE, "{R0} takes another form at ${parameter} = {value}$, where {cause}"
 

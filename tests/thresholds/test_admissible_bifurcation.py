@@ -22,7 +22,8 @@ def test_transmission_is_scaled_rather_than_an_efficacy_passing_one(written):
     assert (result.scaled, result.direction) == (symbols("b1 b2"), "backward")
     assert result.critical.value == pytest.approx(1 / (8.6 * 0.4 * (1 / 1.01 + 1 / 1.01**2)))
     assert result.notes[0].phrase is BifurcationNote.SCALED
-    assert model.thresholds["e"].below_one == ()
+    efficacy = model.thresholds["e"]
+    assert efficacy.value > 1 and efficacy.value in efficacy.negative_rates[0]
 
 
 @pytest.mark.parametrize(("b22", "scaled"), [(0.5, 0), (2, 4)])

@@ -47,7 +47,7 @@ HALF_WIDTH = math.sqrt(math.log(5))
         ("2*x/(1 + x^2)", 3, [None, 1, 1, None]),  # it only touches 1
         ("x^2", "{value: 2, min: -3}", [-1, 1]),
         ("exp(x)", "{value: 2, min: -3, max: 4}", [None, 0]),
-        ("2*(1 - x)", 0.1, [0.5, 1]),  # beyond 1 the rate is negative
+        ("2*(1 - x)", 0.1, [0.5, 1]),  # beyond 1, F is negative
         ("2*(1 - x)", "{value: 0, max: 1}", [0.5, None]),
         ("0.5 + abs(x - 3)", 1, [2.5, 3.5]),
         ("min(x, 0.9)", 0.1, ALWAYS),

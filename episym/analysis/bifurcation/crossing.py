@@ -1,8 +1,8 @@
 """Steps 1 and 2: where the cycle's number is brought to 1, and by what.
 
 The direction can depend on the way there. Papers lower transmission, so one transmission rate is tried first,
-then all of them together, and only then any other parameter. The critical value is a threshold like any
-other: it is within the bounds, no rate is negative there, and 1 is the largest eigenvalue.
+then all of them together, and only then any other parameter. The critical value is a threshold at which
+no rate is negative. So it is within the bounds, and 1 is the largest eigenvalue there.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -71,8 +71,8 @@ def first_crossing(setting: Setting, cycle: AnalysedCycle) -> CrossingAtValues:
         raise NotDerived(NoBifurcation.NO_PARAMETER())
     failed = [each for each in setting.work.result.assumptions if each.holds is False]
     if failed and cycle.component.value is None:
-        reason = Missing.ASSUMPTION_FAILS(cause=failed[0].reason or failed[0].statement)
-        return CrossingAtValues(setting, cycle, candidates[0], reason=reason)
+        failure = Missing.ASSUMPTION_FAILS(cause=failed[0].reason or failed[0].statement)
+        return CrossingAtValues(setting, cycle, candidates[0], reason=failure)
 
     tried = []
     for crossing in _attempts(setting, cycle, candidates):
@@ -142,6 +142,11 @@ def _critical_value(scan: Scan, cycle: AnalysedCycle, parameter: Symbol) -> floa
     if reason := scan.lacking([cycle]):
         raise NoValue(reason)
     for crossing in scan.sides(cycle).crossings:
-        if crossing.passes_through and crossing.in_given_form and crossing.value > 0:
+        if (
+            crossing.passes_through
+            and crossing.in_given_form
+            and crossing.is_admissible
+            and crossing.value > 0
+        ):
             return crossing.value
     raise NoValue(NoCrossing.NONE_FOUND(parameters=parameter))

@@ -48,6 +48,7 @@ class Crossing:
     controlled: Side | None  # on which it is below 1
     passes_through: bool  # it is below 1 on one side, and above on the other
     in_given_form: bool  # the derivation at the given values applies there
+    is_admissible: bool  # no rate is negative there
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Sides:
 
     below_one: tuple[Interval, ...]
     undefined: tuple[Interval, ...]
+    negative_rates: tuple[Interval, ...]
     crossings: tuple[Crossing, ...]  # the nearest to the given value first
     standings: frozenset[Standing]  # that occur
     searched: bool
@@ -69,6 +71,7 @@ class _Cell:
     standing: Standing
     response: Response | None = None  # that applies in it
     searched: bool = False
+    is_admissible: bool = True  # no rate is negative in it
 
 
 class Scan:
@@ -99,20 +102,19 @@ class Scan:
         """For one cycle, or for R0. Raises NotDerived."""
         low, high = self._variants.system.bounds.get(self._parameter, (0, None))
         ends = Point({}).precise(Rational(low)), mp.inf if high is None else Point({}).precise(high)
-        rates = self._rate_cuts()
         cells = []
-        for left, right in _stretches(*ends, rates.points):
-            if self._rates_are_rates(self._inner(left, right)):
-                cells += self._cells(left, right, self.response, of)
-            else:
-                cells.append(_Cell(left, right, Standing.UNDEFINED))
+        for left, right in _stretches(*ends, self._rate_cuts().points):
+            is_admissible = self._rates_are_rates(self._inner(left, right))
+            found = self._cells(left, right, self.response, of, may_derive=is_admissible)
+            cells += [replace(cell, is_admissible=is_admissible) for cell in found]
         crossings = self._crossings(cells, of)
         return Sides(
-            below_one=self._intervals(cells, Standing.BELOW, apart_at=crossings),
-            undefined=self._intervals(cells, Standing.UNDEFINED),
+            below_one=self._intervals((c for c in cells if c.standing is Standing.BELOW), apart_at=crossings),
+            undefined=self._intervals(cell for cell in cells if cell.standing is Standing.UNDEFINED),
+            negative_rates=self._intervals(cell for cell in cells if not cell.is_admissible),
             crossings=tuple(sorted(crossings, key=lambda each: abs(each.value - float(self._given or 0)))),
             standings=frozenset(cell.standing for cell in cells),
-            searched=rates.searched or any(cell.searched for cell in cells),
+            searched=any(cell.searched for cell in cells),
             may_hide_a_crossing=any(_ends_at_a_pole(*pair, of) for pair in pairwise(cells)),
         )
 
@@ -126,7 +128,9 @@ class Scan:
         margins = map(point.get, self._variants.rate_factors(self._parameter))
         return all(margin is not None and margin >= 0 for margin in margins)
 
-    def _cells(self, low: Real, high: Real, response: Response, of: AnalysedCycle | None) -> list[_Cell]:
+    def _cells(
+        self, low: Real, high: Real, response: Response, of: AnalysedCycle | None, may_derive: bool = True
+    ) -> list[_Cell]:
         form = response.condition_cuts(form_conditions(response.work))
         cells = []
         for left, right in _stretches(low, high, form.points):
@@ -134,7 +138,7 @@ class Scan:
             if response.applies(inner):
                 cells += self._cells_of_one_form(left, right, response, of)
                 continue
-            other = self._derived_at(inner)
+            other = self._derived_at(inner) if may_derive else None
             if other is None or other is response:
                 cells.append(_Cell(left, right, Standing.UNDEFINED))
             else:
@@ -215,18 +219,18 @@ class Scan:
             passes = standings == {Standing.BELOW, Standing.ABOVE}
             if any(_is_one_at(value, cell, of, _CROSSES if passes else _TOUCHES) for cell in beside):
                 in_given_form = all(cell.response is self.response for cell in beside)
-                crossings.append(Crossing(float(value), _controlled(before, after), passes, in_given_form))
+                is_admissible = all(cell.is_admissible for cell in beside)
+                side = _controlled(before, after)
+                crossings.append(Crossing(float(value), side, passes, in_given_form, is_admissible))
         return crossings
 
-    def _intervals(
-        self, cells: Iterable[_Cell], standing: Standing, apart_at: Iterable[Crossing] = ()
-    ) -> tuple[Interval, ...]:
+    def _intervals(self, cells: Iterable[_Cell], apart_at: Iterable[Crossing] = ()) -> tuple[Interval, ...]:
         """Neighbouring cells are joined, unless the number touches 1 between them."""
         touched = {crossing.value for crossing in apart_at}
         spans: list[list[float]] = []
         for cell in cells:
             low, high = float(cell.low), float(cell.high)
-            if cell.standing is not standing or low == high:
+            if low == high:
                 continue
             if spans and spans[-1][1] == low and low not in touched:
                 spans[-1][1] = high

@@ -36,7 +36,7 @@ _MAX_WRITTEN_OUT = 150  # the same, for it to be solved in that form too
 _MAX_POWER = 3  # of a named part that holds the parameter
 _MAX_TERMS = 600
 _MAX_READABLE = 60  # terms of one factor
-_MAX_DIFFERENTIATED = 400  # symbols, for the side of a formula to be sought
+_MAX_SIGNED = 400  # symbols, for the sign of a formula or of its slope to be sought
 _SHORT_ENOUGH = 12  # symbols in all the solutions
 
 
@@ -80,13 +80,16 @@ def formula_conditions(
     conditions = [
         names.condition(at_formula(smaller), "<", at_formula(larger), meaning)
         for smaller, larger in _others_are_smaller(cycle, p, names)
+        if not _is_always_positive(at_formula(larger - smaller), names)
     ]
     for branch in work.matrices.conditions:
         left, right = at_formula(branch.left.short), at_formula(branch.right.short)
         conditions.append(names.condition(left, branch.relation, right, branch.meaning))
-    return tuple(
-        c for c in conditions if not (c.holds and c.left.short.is_number and c.right.short.is_number)
-    )
+    return tuple(c for c in conditions if not (c.holds and (S(c.left.short) - S(c.right.short)).is_number))
+
+
+def _is_always_positive(expr: Expr, names: Names) -> bool:
+    return names.full_size(expr) <= _MAX_SIGNED and sign(names.inline(expr), names.system.bounds) == 1
 
 
 def _others_are_smaller(cycle: AnalysedCycle, p: Symbol, names: Names) -> list[tuple[Expr, Expr]]:
@@ -111,7 +114,7 @@ def _others_are_smaller(cycle: AnalysedCycle, p: Symbol, names: Names) -> list[t
         return []
     # The root of a quadratic factor. Its square root is the innermost that the equation does not have.
     roots = {power for power in formula.radius.atoms(Pow) if power.exp == S.Half and power.free_symbols}
-    roots -= formula.zero_at_threshold.atoms(Pow)
+    roots -= S(formula.zero_at_threshold).atoms(Pow)
     innermost = {root: S.Zero for root in roots if not root.base.has(*roots)}
     return [(formula.radius.xreplace(innermost), S.One)] if innermost else []
 
@@ -140,7 +143,7 @@ def controlled_side(work: R0Work, cycle: AnalysedCycle, p: Symbol, formula: Quan
 
 def _sign_of_slope(positive: Expr, p: Symbol, names: Names) -> int | None:
     """Dividing by the formula itself cancels any factor, such as 1 - q, whose sign is only assumed."""
-    if names.full_size(positive) > _MAX_DIFFERENTIATED:
+    if names.full_size(positive) > _MAX_SIGNED:
         return None
     written = names.inline(positive)
     slope = Partials({p})(written).get(p)

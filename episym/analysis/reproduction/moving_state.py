@@ -46,7 +46,8 @@ class MovingState:
         values = {**self._given, self._parameter: value}
         below = max((known for known in self._known if known < value), default=None)
         above = min((known for known in self._known if known > value), default=None)
-        nearest = sorted({below, above} - {None}, key=lambda known: abs(known - value))
+        nearest = [known for known in (below, above) if known is not None]
+        nearest.sort(key=lambda known: abs(known - value))
         starts = [state for state in map(self._known.get, nearest) if state is not None]
 
         if len(starts) == 2 and _are_close(*starts):

@@ -69,7 +69,7 @@ def symbols_in(work: R0Work, conditions: Iterable[Condition]) -> set[Symbol]:
 def _gaps(conditions: Iterable[Condition]) -> list[tuple[Expr, str]]:
     """Each as a formula and its relation to 0."""
     written = [c for c in conditions if c.left.short is not None and c.right.short is not None]
-    return [(c.left.short - c.right.short, c.relation) for c in written]
+    return [(S(c.left.short) - S(c.right.short), c.relation) for c in written]
 
 
 class Response:

@@ -7,6 +7,7 @@ whose value it has. Where a value is missing there is no set, but there may be a
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from math import inf
 
 from sympy import Symbol
 
@@ -94,7 +95,7 @@ def _independent(question: Threshold, scan: Scan) -> Threshold:
     if work.result.value is None:
         return question
     sides = scan.sides()
-    return replace(question, below_one=sides.below_one, undefined=sides.undefined)
+    return _with_sets(question, sides)
 
 
 def _of_cycle(question: Threshold, cycle: AnalysedCycle, scan: Scan, is_r0: bool) -> Threshold:
@@ -169,13 +170,16 @@ def _from_scan(question: Threshold, scan: Scan, cycle: AnalysedCycle | None) -> 
     except NotDerived as error:
         return replace(question, reason=error.reason)
     number, p = inline.Reproduction(question.component or None), question.parameter
+    r0 = scan.response.work.result if cycle is None else cycle.component
     if sides.standings == {Standing.UNDEFINED}:
-        r0 = scan.response.work.result if cycle is None else cycle.component
         if r0.value is None and r0.reason is not None:
             return replace(question, reason=r0.reason)
         return replace(question, reason=NoThreshold.ONLY_AT_GIVEN_VALUE(number=number, parameter=p))
 
-    result = replace(question, below_one=sides.below_one, undefined=sides.undefined, searched=sides.searched)
+    if _contradicts(sides, scan.response.work.names.given.get(p), r0.value):
+        return replace(question, reason=NoThreshold.SPECIAL_AT_GIVEN_VALUE(number=number, parameter=p))
+
+    result = _with_sets(question, sides)
     is_always_or_never = sides.below_one in ((), (Interval(),))
     if sides.searched and is_always_or_never:  # which a search cannot show
         found = NoThreshold.ONLY_BELOW_IN_SEARCH if sides.below_one else NoThreshold.NONE_IN_SEARCH
@@ -183,6 +187,29 @@ def _from_scan(question: Threshold, scan: Scan, cycle: AnalysedCycle | None) -> 
     if sides.crossings:
         return _with_crossings(result, sides.crossings)
     return _without_crossing(result, sides)
+
+
+def _contradicts(sides: Sides, given: float | None, number: float | None) -> bool:
+    """As it can where the model has another form at the given value alone, such as a rate that is 0 there."""
+    if given is None or number is None or agree(number, 1, tolerance=1e-6):
+        return False
+    spans = [
+        (-inf if each.low is None else each.low, inf if each.high is None else each.high)
+        for each in sides.below_one
+    ]
+    if number < 1:
+        return not any(low <= given <= high for low, high in spans)
+    return any(low < given < high for low, high in spans)
+
+
+def _with_sets(question: Threshold, sides: Sides) -> Threshold:
+    return replace(
+        question,
+        below_one=sides.below_one,
+        undefined=sides.undefined,
+        negative_rates=sides.negative_rates,
+        searched=sides.searched,
+    )
 
 
 def _with_crossings(result: Threshold, crossings: Sequence[Crossing]) -> Threshold:
