@@ -121,7 +121,14 @@ class Stages:
         analysis="episym.analysis.disease_free:result",
         needs=("disease_free_work",),
         missing="episym.analysis.disease_free:missing",
-        json={"disease_free": "disease_free.state", "disease_free_notes": "disease_free.notes"},
+        json={
+            "disease_free": "disease_free.state",
+            "disease_free_notes": "disease_free.notes",
+            "disease_free_conditions": "disease_free.conditions",
+            "disease_free_complete": "disease_free.complete",
+            "disease_free_states": "disease_free.stable_states",
+            "ties": "disease_free.ties",
+        },
         parts=(Part("disease-free", "Disease-free equilibrium", "episym.document.disease_free:section"),),
     )
     r0_work: Stage[R0Work] = Stage(

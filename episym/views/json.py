@@ -19,10 +19,11 @@ from episym.notation.text import to_text
 from episym.results.base import Condition, Matrix, Named, Polynomial, Proof, Quantity, Step
 from episym.results.bifurcation import Bifurcation
 from episym.results.claims import Verdict
+from episym.results.disease_free import StableState
 from episym.results.equilibria import Branch, Equilibria, Equilibrium, Root, RootCount
 from episym.results.reproduction import R0, Assumption, Component, InfectionToInfection
 from episym.results.stability import Factor, Stability
-from episym.results.structure import ConservationLaw, Population, Structure
+from episym.results.structure import ConservationLaw, Population, Structure, Tie
 from episym.results.threshold import Threshold
 from episym.stages import STAGES
 from episym.wording.reasons import Missing, Reason
@@ -81,8 +82,12 @@ _LAYOUTS: dict[type, _Layout] = {
     Step: _Layout("text", "left right where"),
     Proof: _Layout("status", "steps equivalent counterexample"),
     Structure: _Layout(
-        "populations conservation_laws counters", getters={"conservation_laws": attrgetter("laws")}
+        "populations conservation_laws counters non_negative",
+        "assuming",
+        {"conservation_laws": attrgetter("laws")},
     ),
+    Tie: _Layout("parameter total compartments assumed", getters={"total": attrgetter("total.symbol")}),
+    StableState: _Layout("state r0 reached"),
     Population: _Layout("name compartments balance bound", getters={"name": attrgetter("symbol")}),
     ConservationLaw: _Layout("weights total"),
     R0: _Layout(
