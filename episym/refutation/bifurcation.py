@@ -35,9 +35,7 @@ def _is_refuted(theorem: Theorem, result: Bifurcation, model: Derivation) -> boo
     """Each trial is first moved to where the cycle's number is 1, by the formula for the critical value."""
     assert result.parameter is not None
     states = RestStates(model.context)
-    trials = trials_for(
-        draw_trials(model.context.names, model.disease_free.ties), theorem.fixed, theorem.closed
-    )
+    trials = trials_for(draw_trials(model.context.names), theorem.fixed, theorem.closed)
     critical = states.disease_free(trials).value(result.critical)
     if result.scaled:
         drawn = Cases(trials)

@@ -137,9 +137,9 @@ class Dynamics:
         basis = self.directions_on_the_totals()
         return basis.T @ self.jacobians(trials, states)[:, self.rows] @ basis
 
-    def dies_out(self, trials: Trials, states: NDArray, absent: Collection[Symbol]) -> Truth:
-        """Whether a few cases in the `absent` compartments die out. That is the meaning of R0 < 1."""
-        rows = self.rows_of(absent)
+    def dies_out(self, trials: Trials, states: NDArray, members: Collection[Symbol]) -> Truth:
+        """Whether a small change in these compartments dies out. For the infected, that means R0 < 1."""
+        rows = self.rows_of(members)
         return is_hurwitz(self.jacobians(trials, states, rows)[:, rows])
 
     def reproduction_number(self, trials: Trials, states: NDArray, absent: Collection[Symbol]) -> NDArray:

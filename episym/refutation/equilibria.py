@@ -23,7 +23,7 @@ def challenged(result: Equilibria, model: Derivation) -> Equilibria:
     if not result.branches:
         return result
     states = RestStates(model.context)
-    trials = draw_trials(model.context.names, model.disease_free.ties)
+    trials = draw_trials(model.context.names)
     result = replace(
         result,
         branches=_without_what_fails(result.branches, states, trials),

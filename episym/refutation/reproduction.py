@@ -36,7 +36,7 @@ def _is_refuted(r0: R0, model: Derivation) -> bool:
         model.numeric, model.conservation, model.disease_free, r0, model.disease_free_work, model.r0_work
     )
     states = RestStates(work)
-    trials = draw_trials(work.names, model.disease_free.ties)
+    trials = draw_trials(work.names)
     cases = states.disease_free(trials.take(trials.are_admissible()))
     applies = cases.truth(r0.conditions).true
     exists = states.is_equilibrium(cases)

@@ -28,9 +28,7 @@ def _without_what_fails(result: Stability, model: Derivation) -> Stability:
 @np.errstate(all="ignore")
 def _is_refuted(theorem: Theorem, result: Stability, model: Derivation) -> bool:
     states = RestStates(model.context)
-    trials = trials_for(
-        draw_trials(model.context.names, model.disease_free.ties), theorem.fixed, theorem.closed
-    )
+    trials = trials_for(draw_trials(model.context.names), theorem.fixed, theorem.closed)
     if result.label == DISEASE_FREE:
         cases = states.disease_free(trials)
         is_meant = np.ones(len(cases), bool)

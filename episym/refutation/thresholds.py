@@ -29,6 +29,8 @@ def challenged(results: Mapping[str, Threshold], model: Derivation) -> Mapping[s
 
     def tested(name: str) -> Threshold:
         result = results[name]
+        if model.disease_free.stable_states:
+            return result  # which of them the start reaches takes a simulation at each value
         if result.below_one is not None and _is_refuted(result, result.below_one, *setting()):
             return withheld(name, Refuted.THRESHOLD())
         return result
@@ -48,6 +50,7 @@ def _is_refuted(result: Threshold, below_one: Iterable[Interval], states: RestSt
     is_wrong = np.where(_inside(values, below_one), r0 > 1 + _CLEAR, r0 < 1 - _CLEAR)
     # Elsewhere another disease-free state may take over, so the formulas of this one are trusted no further.
     can_tell = cases.truth(states.context.disease_free.conditions).true & states.is_equilibrium(cases).true
+    can_tell &= ~states.dynamics.dies_out(trials, cases.states, states.reduced.uninfected).false
     can_tell &= ~_inside(values, result.undefined)
     return cases.refute(f"the threshold of {result.parameter}", can_tell & is_wrong)
 
@@ -57,7 +60,7 @@ def _values_to_try(result: Threshold, given: float) -> NDArray:
     ends = [end for each in result.below_one or () for end in (each.low, each.high) if end is not None]
     span = high - low if np.isfinite(high) else abs(low)
     values = np.concatenate([np.outer(ends, _BESIDE).ravel(), given * _FAR, low + span * _ACROSS])
-    return values[(low < values) & (values < high)]
+    return values[(low < values) & (values < high) & ~np.isin(values, ends)]
 
 
 def _inside(values: NDArray, intervals: Iterable[Interval]) -> NDArray:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,6 @@ from sympy import Expr, Symbol
 
 from episym.analysis.names import Names
 from episym.model.system import System
-from episym.results.structure import Tie
 
 Bounds = Mapping[Symbol, Sequence[Expr]]  # those that each parameter may equal
 
@@ -85,12 +84,12 @@ def given_values(names: Names) -> Trials:
 
 
 @np.errstate(all="ignore")
-def draw_trials(names: Names, ties: Iterable[Tie] = ()) -> Trials:
+def draw_trials(names: Names) -> Trials:
     """The given values, and then three kinds of trial in turn.
 
     The first kind is of order one, where no term hides behind a larger one. The second lies near the given
     values. The third moves a third of them far and keeps the rest exactly, so that a hypothesis such as
-    q = 1 is met too. A parameter that is tied to a total stays equal to it. A large model gets fewer.
+    q = 1 is met too. A large model gets fewer.
     """
     system = names.system
     given = given_values(names)
@@ -109,8 +108,6 @@ def draw_trials(names: Names, ties: Iterable[Tie] = ()) -> Trials:
     values = np.select([kind == 0, kind == 1], [anywhere, near], far)
     values = np.where((low < values) & (values < high), values, anywhere)
     values[:, :1] = given.values
-    for tie in ties:
-        values[given.symbols.index(tie.total.symbol)] = values[given.symbols.index(tie.parameter)]
     return Trials(system, given.symbols, values)
 
 

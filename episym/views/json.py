@@ -87,7 +87,7 @@ _LAYOUTS: dict[type, _Layout] = {
         {"conservation_laws": attrgetter("laws")},
     ),
     Tie: _Layout("parameter total compartments assumed", getters={"total": attrgetter("total.symbol")}),
-    StableState: _Layout("state r0 reached"),
+    StableState: _Layout("state r0 reached", getters={"r0": attrgetter("r0.value")}),
     Population: _Layout("name compartments balance bound", getters={"name": attrgetter("symbol")}),
     ConservationLaw: _Layout("weights total"),
     R0: _Layout(
@@ -99,7 +99,7 @@ _LAYOUTS: dict[type, _Layout] = {
     InfectionToInfection: _Layout("power", "conditions"),
     Assumption: _Layout("statement holds always", "conditions"),
     Threshold: _Layout(
-        optional="component controlled others cycles undefined searched conditions",
+        optional="component controlled others cycles undefined negative_rates searched conditions",
         getters={"searched": lambda result: result.searched or None},
         if_known="below_one",
     ),
@@ -285,4 +285,6 @@ def _own_layout(record: Any) -> _Layout:
 def _reason(record: Any) -> Reason | None:
     if isinstance(record, Condition) and record.holds is None:
         return record.left.reason or record.right.reason
+    if isinstance(record, StableState):
+        return record.r0.reason
     return getattr(record, "reason", None)
