@@ -1,6 +1,6 @@
 """What is said of the equilibria of seeded random models, against a search that shares no code with it.
 
-EPISYM_RANDOM_EQUILIBRIA=200 checks that many models.
+EPISYM_RANDOM_EQUILIBRIA=200 checks that many models, and 200,300 those seeds.
 """
 
 import os
@@ -26,10 +26,11 @@ INCIDENCES = [
     "{b}*{I}/(1 + a*{I})",
     "{b}*{I}*(1 + a*{I})",
     "{b}*{I}/N",
-    "{b}*{I}*exp(-a*{I})",
+    *["{b}*{I}*exp(-a*{I})"] * 2,
     "{b}*min({I}, c)",
 ]
 TREATMENTS = ["r*I/(1 + h*I)", "r*I/(1 + h*I)", "min(r*I, c)", "piecewise(r, I > 0, 0)", "r*max(0, I - c)"]
+FEATURES = ["treatment", "vertical", "vaccine", "reinfection", "strain", "spillover"]
 SHARES = ["p", "e"]
 
 
@@ -90,7 +91,7 @@ def random_model(rng):
     incidence = rng.choice(INCIDENCES)
     force = incidence.format(b="b", I="I")
     flows += [("", "S", "L"), ("S", "I", f"{force}*S")]
-    features = rng.sample(["treatment", "vertical", "vaccine", "reinfection", "strain", "spillover"], 2)
+    features = rng.sample(FEATURES, rng.choice([1, 2, 2]))
     recovered = "R" if "reinfection" in features or rng.random() < 0.3 else "S"
     flows.append(("I", recovered, "g*I"))
     if "treatment" in features:
@@ -244,3 +245,23 @@ def test_statements_agree_with_a_search(seed):
         if result.special_cases:
             check_branches(model, derived, result.special_cases, values, rng, checked)
     print("checked", dict(checked))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_statements_agree_with_the_table_on_a_bound(seed):
+    rng = random.Random(-1 - seed)
+    model = random_model(rng)
+    given = model.draw(rng)
+    zeros = ["L", "M", "mu"] if seed % 2 else rng.sample(sorted(given.keys() - {"L", "M", "mu"}), 1)
+    given |= {p: 0 for p in zeros if p in given}
+    print(model.spec(given))
+    result = episym.loads(model.spec(given)).equilibria
+    assert result.points and result.reason is None
+    for branch in (*result.branches, *result.special_cases):
+        assert branch.reason_code not in ("failed_check", "fault")
+        has_a_point = any(point.label == branch.label for point in result.points)
+        if branch.exists and branch.conditions_hold is not None and result.complete:
+            assert branch.conditions_hold == has_a_point
+    for point in result.points:
+        state = np.array([point.state[Symbol(x)].value for x in model.compartments])
+        assert is_at_rest(model.balance(given), state)

@@ -103,9 +103,20 @@ class _FaceSolver:
         elimination = Elimination(equations.field, lifted.tiers, self.work, equations.bounds, remainders=True)
         cases = elimination.cases(lifted.equations, lifted.nonzero)
         self.coincidences += elimination.coincidences
+        cases = self._without_coincidences(cases)
         for case in cases:
             _require_readable(case)
         return cases
+
+    def _without_coincidences(self, cases: list[Case]) -> list[Case]:
+        """Two irreducible equations in one unknown have a common solution only at special parameters."""
+        generic = []
+        for case in cases:
+            if len(case.left) == 1 and len(case.core) > 1:
+                self.coincidences.append(case.core[-1])
+            else:
+                generic.append(case)
+        return generic
 
     def _is_hopeless(self, lifted: Lifted) -> bool:
         """Large blocks in which several cycles meet, as in a co-infection, have no readable polynomial."""
@@ -123,9 +134,7 @@ class _FaceSolver:
         self.coincidences += elimination.coincidences
         if any(len(case.left) > 1 + len(functions) or not case.core for case in cases):
             raise NotDerived(NotSolved.NOT_RATIONAL())
-        # Two equations in one compartment have a common solution only at special values of the parameters.
-        self.coincidences += [case.core[-1] for case in cases if len(case.core) > 1]
-        return [Case(case.steps, case.core, (compartment,)) for case in cases if len(case.core) == 1]
+        return self._without_coincidences([Case(case.steps, case.core, (compartment,)) for case in cases])
 
     def _in_forces(self, lifted: Lifted) -> Case:
         """The equations that are linear once the forces are fixed, solved for one loop of flows at a time."""

@@ -11,7 +11,7 @@ from episym.analysis.equilibria.polynomial import quadratic_root
 from episym.analysis.equilibria.reduced import Reduced
 from episym.results.base import Named, Quantity
 from episym.results.equilibria import Branch, Equilibrium
-from episym.wording.equilibria import NoCoordinate
+from episym.wording.equilibria import NoCoordinate, NotSolved
 from episym.wording.inline import EquilibriumName
 from episym.wording.reasons import Reason
 
@@ -47,12 +47,14 @@ def linked(reduced: Reduced, point: Equilibrium, branches: Sequence[Branch]) -> 
 
 
 def is_uncovered(point: Equilibrium, branches: Sequence[Branch]) -> bool:
-    """Whether it is an isolated endemic point that has no branch, or whose formulas fail at its values."""
+    """Whether it is an isolated endemic point with no general formulas, which its own values might allow."""
     if point.kind != "endemic" or point.dimension:
         return False
     branch = next((branch for branch in branches if branch.label == point.label), None)
     if branch is None or branch.inapplicable:
         return True
+    if not branch.state:
+        return branch.reason is not None and branch.reason.phrase is NotSolved.NOT_RATIONAL
     reasons = [quantity.reason for quantity in point.state.values() if quantity.reason]
     return any(reason.phrase is NoCoordinate.SPECIAL_VALUES for reason in reasons)
 

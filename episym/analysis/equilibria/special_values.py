@@ -8,11 +8,12 @@ says nothing of them. The equations are then solved once more, with the special 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from sympy import Add, Expr, Symbol
+from sympy import Add, Expr, Pow, Symbol
 
 from episym.algebra.field import is_zero
 from episym.analysis.conservation import with_total
 from episym.analysis.context import Context
+from episym.analysis.equilibria.assumptions import used_definitions
 from episym.analysis.equilibria.branches import KnownPoint, branches_through
 from episym.analysis.equilibria.families import admissible
 from episym.analysis.equilibria.reduced import Law, Reduced
@@ -89,7 +90,7 @@ def special_cases(model: ValuedModel, points: Mapping[str, Sequence[KnownPoint]]
     """The branches through `points`, under the labels that those have, with the special values put in."""
     reduced = model.reduced
     closed = [law for law in model.laws if law not in reduced.laws]
-    fixed = _on_a_bound(reduced)
+    fixed = _on_a_bound(reduced) | _whole_exponents(reduced)
     try:
         for weights, _ in closed:
             net_gain = Add(*(weight * reduced.system.odes[x] for x, weight in weights.items()))
@@ -106,6 +107,18 @@ def special_cases(model: ValuedModel, points: Mapping[str, Sequence[KnownPoint]]
     for label, known in points.items():
         branches += [replace(branch, label=label, fixed=fixed) for branch in branches_through(special, known)]
     return tuple(branches)
+
+
+def _whole_exponents(reduced: Reduced) -> dict[Symbol, Expr]:
+    """Such as q = 1 in I^q, with which a rate is rational."""
+    system = reduced.system
+    exponents: set[Symbol] = set()
+    for expr in (*reduced.links.values(), *used_definitions(system)):
+        for power in expr.atoms(Pow):
+            if not system.uses(power.base).isdisjoint(reduced.states):
+                exponents |= system.uses(power.exp)
+    given = {p: system.values[p] for p in reduced.parameters if p in exponents}
+    return {p: value for p, value in given.items() if value.is_Integer}
 
 
 def _equal_in(reduced: Reduced, net_gain: Expr) -> dict[Symbol, Expr]:
