@@ -157,3 +157,17 @@ def test_each_record_shows_itself_in_a_notebook(sir):
     assert "| $S$ | $500$ |" in display_latex(result.points[1])
     whole = display_latex(result)
     assert "I^{*}" in whole and "| $S$ | $1000$ | $500$ |" in whole
+
+
+@pytest.mark.parametrize("view", [View.SUMMARY, View.REPORT])
+def test_values_on_a_bound_get_their_special_case(nodes, view):
+    closed = episym.loads("""
+        compartments: {S: 990, I: 10}
+        parameters: {Lambda: 0, mu: 0, beta: 0.0003, gamma: 0.1}
+        flows:
+          - {to: S, rate: Lambda}
+          - {from: S, to: I, rate: beta*S*I}
+          - {from: I, to: S, per_capita: gamma}
+          - {from: [S, I], per_capita: mu}
+    """)
+    assert stated(nodes, closed, view) == ["Lambda > 0", "mu > 0", "Lambda*beta > k_1*mu", "R0 > 1"]

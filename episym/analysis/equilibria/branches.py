@@ -53,8 +53,8 @@ class _Approach(NamedTuple):
 
 
 def all_branches(reduced: Reduced, points: Sequence[KnownPoint]) -> tuple[Branch, ...]:
-    if not reduced.infected:
-        return ()
+    if not reduced.is_endemic(_fullest_face(reduced)):
+        return ()  # as in a closed epidemic
     if len(reduced.states) > _MAX_STATES:
         return _without_formulas(reduced, points, NotSolved.TOO_MANY_COMPARTMENTS(limit=_MAX_STATES))
     try:
@@ -82,19 +82,20 @@ def _without_formulas(reduced: Reduced, points: Sequence[KnownPoint], reason: Re
     faces = dict.fromkeys(point.face for point in points if reduced.is_endemic(point.face))
     branches = [outline(reduced, face, number) for number, face in enumerate(faces, 1)]
     if not branches:
-        branches = _fullest_branch(reduced)
+        branches = [_fullest_branch(reduced)]
     return told_apart([replace(branch, reason=reason) for branch in branches])
 
 
-def _fullest_branch(reduced: Reduced) -> list[Branch]:
-    """None at all where the flows show that no infection can stay, as in a closed epidemic."""
+def _fullest_face(reduced: Reduced) -> Face:
     empty = always_empty(reduced)
-    face = tuple(x for x in reduced.states if x not in empty)
-    if not reduced.is_endemic(face):
-        return []
-    if empty:
-        return [outline(reduced, face, 1)]
-    return [replace(outline(reduced, face, 1), description=Description.ANY_FULL_STATE())]
+    return tuple(x for x in reduced.states if x not in empty)
+
+
+def _fullest_branch(reduced: Reduced) -> Branch:
+    branch = outline(reduced, _fullest_face(reduced), 1)
+    if branch.empty or branch.support != reduced.infected:
+        return branch
+    return replace(branch, description=Description.ANY_FULL_STATE())
 
 
 class _BranchFinder:

@@ -11,7 +11,6 @@ from dataclasses import replace
 from sympy import Add, Expr, Pow, Symbol
 
 from episym.algebra.field import is_zero
-from episym.analysis.conservation import with_total
 from episym.analysis.context import Context
 from episym.analysis.equilibria.assumptions import used_definitions
 from episym.analysis.equilibria.branches import KnownPoint, branches_through
@@ -24,6 +23,7 @@ from episym.results.equilibria import Branch, Equilibria, Equilibrium
 from episym.results.structure import ConservationLaw
 from episym.wording.equilibria import BranchMeaning, NoCoordinate
 from episym.wording.reasons import NotDerived
+from episym.wording.structure import TotalMeaning, weighted_sum
 
 
 def held_against_the_points(reduced: Reduced, branch: Branch, found: Equilibria) -> Branch:
@@ -147,4 +147,8 @@ def _named_law(context: Context, names: Names, law: Law) -> ConservationLaw:
     candidates = [name for name, value in context.totals.items() if value == total and name not in taken]
     if len(candidates) == 1:
         return ConservationLaw(weights, total=candidates[0], initial=total)
-    return with_total(names, dict(weights), dict(weights), "N_0")
+    if total.free_symbols:  # the initial values are written in parameters
+        return ConservationLaw(weights, total=total, initial=total)
+    meaning = TotalMeaning.INITIAL_VALUE(total=weighted_sum(weights))
+    name = names.add(names.fresh("N_0"), None, meaning, "total", value=total)
+    return ConservationLaw(weights, total=name, initial=total)
