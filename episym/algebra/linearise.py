@@ -46,6 +46,7 @@ class JetEvaluator:
     ) -> None:
         self._point = point
         self._through = through
+        self._empty = empty
         self._decisions = decisions
         self._variables = {x: Jet(S.Zero, {}) if x in empty else Jet(point[x], {x: ()}) for x in point}
         self._known: dict[Basic, Jet] = dict(self._variables.items())
@@ -75,9 +76,17 @@ class JetEvaluator:
             return True
         return any(self._variables[x].slopes for x in expr.free_symbols if x in self._variables)
 
+    def _counts_nobody(self, factor: Expr) -> bool:
+        """Whether it is 0 because it counts the `empty`. Its share of their total, 0/0, is then 0 too."""
+        if not self._empty or factor.is_Pow:
+            return False
+        return self._jet(factor) == Jet(S.Zero, {}) and not self._varies(factor)
+
     def _of_compound(self, expr: Expr) -> Jet:
         if isinstance(expr, Piecewise):
             return self._of_pieces(expr)
+        if expr.is_Mul and any(map(self._counts_nobody, expr.args)):
+            return Jet(S.Zero, {})
         jets = [self._jet(argument) for argument in expr.args]
         if all(jet == Jet(argument, {}) for jet, argument in zip(jets, expr.args)):
             return Jet(expr, {})

@@ -153,7 +153,7 @@ def test_a_term_of_an_empty_compartment_with_no_formula_is_checked(sketch, monke
     assert spoilt.short is None or not spoilt.short.has(b)
 
 
-@pytest.mark.parametrize("share", ["I[j]/max(N[j], 1e-9)", "piecewise(I[j]/N[j], N[j] > 0, 0)"])
+@pytest.mark.parametrize("share", ["I[j]/N[j]", "I[j]/max(N[j], 1e-9)", "piecewise(I[j]/N[j], N[j] > 0, 0)"])
 @pytest.mark.parametrize("last_row", ["[0, 0, 0]", "[1, 1, 50]"])
 def test_a_group_with_nobody_in_it_does_not_count(share, last_row):
     model = episym.loads(

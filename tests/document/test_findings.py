@@ -93,3 +93,18 @@ def test_a_false_claim_points_to_its_table_only_where_that_is_present(latex, nod
     assert r"\ref{" not in latex(model, "findings")
     assert latex(model, "findings", "claims").count("tab:claims}") == 3
     assert not nodes(episym.loads(SIR + "claims: [{r0: 2}]"), "findings", Ref)
+
+
+def test_another_stable_state_is_given_with_its_number(latex):
+    """Without infection S rests at 0.0585 or at 2.081, by bisection, and R0 is S there."""
+    model = episym.loads(
+        """
+        compartments: {S: 1, I: 0.01}
+        infected: [I]
+        parameters: {a: 0.02, mu: 0.4, beta: 0.5, d: 0.5}
+        equations: {S: a + S^2/(1 + S^2) - beta*S*I - mu*S, I: beta*S*I - d*I}
+        """
+    )
+    text = latex(model, "findings")
+    assert "2.08" in text
+    assert "0.058" in text

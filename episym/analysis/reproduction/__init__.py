@@ -84,9 +84,8 @@ def reproduction(disease_free: DiseaseFree, free_state: DiseaseFreeWork | None) 
     rates = linear_rates(free_state, names)
     system, infected, is_new = names.system, rates.infected, attrgetter("new_infection")
     matrices = linearise(rates, names, is_new)
-    oracle = Oracle(
-        free_state, names, matrices.conditions, NumericSplit(free_state.numeric, infected, is_new)
-    )
+    in_numbers = NumericSplit(free_state.numeric, infected, is_new, rates.empty)
+    oracle = Oracle(free_state, names, matrices.conditions, in_numbers)
     _verify_matrices(matrices, oracle)
 
     groups = _transmission_cycles(infected, matrices)
@@ -135,7 +134,7 @@ def reproduction(disease_free: DiseaseFree, free_state: DiseaseFreeWork | None) 
         conditions=tuple(dict.fromkeys(conditions)),
         no_linearisation=rates.jump,
         infection_to_infection=components[0].infection_to_infection if len(components) == 1 else None,
-        at_start=None if largest.value is None else number_at_start(names, groups),
+        at_start=None if largest.value is None else number_at_start(names, groups, rates.empty),
         notes=(*notes, *_notes(system, components, never_left)),
         sensitivity=_lazy_indices(system, partial(index_of_largest, largest, components)),
     )

@@ -32,6 +32,7 @@ _MOST_SAMPLES = 60
 # A rough rate is differentiated just inside the side of infection: at two depths, which must agree.
 _DEPTHS = (1e-140, 1e-120)
 _STEP = 1e-15  # the complex step, as a share of the depth
+_SPECK = 1e-100  # of uninfected people in an empty group, so that its infected share is 0 and not 0/0
 _CONVERGED = 1e-10  # beside the largest slope
 
 
@@ -98,7 +99,14 @@ class NumericMatrices:
 class NumericSplit:
     """F and V in numbers at any state without infection. `is_new` tells the flows that go into F."""
 
-    def __init__(self, numeric: Numeric, infected: Sequence[Symbol], is_new: Callable[[Flow], bool]) -> None:
+    def __init__(
+        self,
+        numeric: Numeric,
+        infected: Sequence[Symbol],
+        is_new: Callable[[Flow], bool],
+        empty: Sequence[Symbol] = (),
+    ) -> None:
+        self._deserted = [numeric.index[x] for x in empty if x not in numeric.system.infected]
         self._numeric = numeric
         self._infected = infected
         self._is_rough = bool(rough_flows(numeric.system))
@@ -116,6 +124,8 @@ class NumericSplit:
 
     def at(self, state: NDArray, parameters: NDArray) -> tuple[NDArray, NDArray]:
         """Raises NoValue."""
+        state = state.copy()
+        state[self._deserted] = _SPECK
         if self._is_rough:
             slopes = self._one_sided_slopes(state, parameters)
         else:

@@ -34,6 +34,7 @@ from episym.wording.reproduction import Assumes, AssumptionFails, Ensures, NoR0
 @dataclass(frozen=True)
 class LinearRates:
     infected: tuple[Symbol, ...]  # without those of a group that has nobody in it
+    empty: tuple[Symbol, ...]  # all the compartments of such groups
     slopes: tuple[tuple[Flow, Mapping[Symbol, Expr]], ...]  # of each flow of the infected
     conditions: tuple[Condition, ...]  # under which those are its slopes
     further_conditions: tuple[Condition, ...]  # the branches among the uninfected, and that nothing jumps
@@ -105,7 +106,7 @@ def linear_rates(free_state: DiseaseFreeWork, names: Names) -> LinearRates:
         except NotDerived:  # F and V do not need it, and the state has been found without its slopes
             continue
     jump, no_jumps = _jumps(jets, names)
-    return LinearRates(infected, slopes, conditions, (*further.conditions, *no_jumps), jump)
+    return LinearRates(infected, tuple(empty), slopes, conditions, (*further.conditions, *no_jumps), jump)
 
 
 def _differentiable(flow: Flow, evaluator: JetEvaluator) -> Jet:

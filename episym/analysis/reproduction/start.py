@@ -22,7 +22,9 @@ from episym.model.system import System
 from episym.results.base import Quantity
 
 
-def number_at_start(names: Names, cycles: Iterable[Sequence[Symbol]]) -> Quantity | None:
+def number_at_start(
+    names: Names, cycles: Iterable[Sequence[Symbol]], empty: Sequence[Symbol]
+) -> Quantity | None:
     """The largest of the cycles' numbers. None if a value is missing, or F and V are unfit there."""
     system = names.system
     cycles = list(cycles)
@@ -35,7 +37,7 @@ def number_at_start(names: Names, cycles: Iterable[Sequence[Symbol]]) -> Quantit
     state[[x in infected for x in system.states]] = 0
     try:
         numeric = Numeric(_with_fixed_totals(system, start))
-        split = NumericSplit(numeric, members, attrgetter("new_infection"))
+        split = NumericSplit(numeric, members, attrgetter("new_infection"), empty)
         F, V = split.at(state, np.array(start.floats(system.parameters)))
     except NoValue:
         return None
@@ -49,7 +51,7 @@ def _with_fixed_totals(system: System, start: Point) -> System:
     is_total = PopulationTotals(system).is_total
 
     def fixed(expr: Basic) -> Basic:
-        if is_total(expr) and start(expr) != 0:  # that of an empty group stays 0 by itself
+        if is_total(expr) and start(expr) != 0:  # that of an empty group would give 0/0
             return Float(start(expr))
         arguments = tuple(map(fixed, expr.args))
         return expr if arguments == expr.args else expr.func(*arguments)

@@ -115,7 +115,7 @@ def _by_contacts(
 
     component, free_state = cycle.component, oracle.free_state
     matrices = linearise(rates, names, is_contact)
-    in_numbers = NumericSplit(free_state.numeric, matrices.infected, is_contact)
+    in_numbers = NumericSplit(free_state.numeric, matrices.infected, is_contact, rates.empty)
     checker = Oracle(free_state, names, matrices.conditions, in_numbers)
     assumptions = check_block(matrices, component.compartments, names, sign_reasoner(names))
     objection = component.reason if component.value is None else None
