@@ -32,6 +32,7 @@ WRITERS = [
     (REPORT, "reports/sis/fragments/equations.tex"),
     (REPORT, "reports/sis/report.zip"),
     ("export sis.yaml --out . --to c --to sbml", "sis.xml"),
+    ("export sis.yaml --out . --to matlab --to r", "sis.m"),
     ("flows sis.yaml --out flows.yaml", "flows.yaml"),
     ("simulate sis.yaml --out . --format none", "studies/sis/simulate-trajectories.csv"),
     ("simulate sis.yaml --out . --format svg", "studies/sis/simulate.svg"),

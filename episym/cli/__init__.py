@@ -13,7 +13,7 @@ import typer
 from episym import __version__
 from episym.cli import log
 from episym.cli.options import Verbose
-from episym.errors import FAULT_LOG, EpisymError
+from episym.errors import FAULT_LOG, Diagnostic, EpisymError
 
 # Each is the function `command` of the module of that name.
 _COMMANDS = (
@@ -33,6 +33,11 @@ _COMMANDS = (
 _AFTER_A_FAULT = (
     "Your input is not to blame for that fault. Run again with --verbose for the traceback, "
     "and please report it."
+)
+_OUT_OF_MEMORY = Diagnostic(
+    "out-of-memory",
+    "this is too large for this memory",
+    "use fewer groups, stages, points or samples, or a machine with more memory",
 )
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -81,6 +86,9 @@ def _run() -> int | str | None:
         return stop.code
     except EpisymError as error:
         print(error, file=sys.stderr)
+        return 2
+    except MemoryError:
+        print(_OUT_OF_MEMORY, file=sys.stderr)
         return 2
     except Exception as error:
         if os.environ.get("EPISYM_DEBUG"):

@@ -96,6 +96,8 @@ def _users_errors(template: Path) -> Iterator[None]:
     """A fault in a user's template is bad input, and has a line."""
     try:
         yield
+    except MemoryError:
+        raise
     except Exception as error:
         frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.endswith(".py")]
         if frames and Path(frames[-1].filename).parent == template.parent:

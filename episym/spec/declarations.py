@@ -27,6 +27,7 @@ from episym.spec.reading import (
 )
 from episym.spec.records import Compartment, Definition, Parameter
 from episym.spec.scope import Stratum
+from episym.spec.size import Size
 from episym.spec.slips import spaced_colon
 from episym.spec.source import Items, Pairs, Scalar, Value
 from episym.spec.tables import names_table
@@ -99,7 +100,6 @@ class Declarations:
         self.scope = reader.scope
         self.entries: list[_Entry] = []
         self.owners: dict[str, _Entry] = {}  # of every name, flat ones included
-        self.size = 0  # compartments
         self.sparse: list[str] = []
         self.written: list[Definition] = []
         for kind in (*_TABLES, "population"):
@@ -160,9 +160,12 @@ class Declarations:
         members = scope.count(entry.bound.values())
         stages = self.reader.attempt(count, entry.fields.get("stages")) or 0
         if entry.kind == "compartment":
-            self.size += members * max(stages, 1)
-        limits.within(self.size, limits.COMPARTMENTS, "compartments", location)
+            scope.compartments += members * max(stages, 1)
+        limits.within(scope.compartments, limits.COMPARTMENTS, "compartments", location)
         limits.within(len(scope.kinds) + members, limits.NAMES, "names", location)
+        parameters = members if entry.kind == "parameter" and not _is_table(entry) else 0  # it may be sparse
+        definitions = members if entry.kind == "definition" else 0
+        Size(scope.compartments, definitions=definitions, parameters=parameters).check(location)
         if entry.bound:
             scope.families[entry.name] = tuple(entry.bound.values())
         for _, name in scope.members(entry.name):

@@ -1,4 +1,4 @@
-"""How large a spec may be. Each limit is far above real use, and is checked before the work is done."""
+"""How large a spec may be. Each limit is checked before the work is done."""
 
 from episym.errors import Diagnostic, Location, SpecError
 
@@ -11,6 +11,7 @@ DIGITS = 400  # of one number as typed
 EXPONENT = 300  # of ten, in the size of a number
 FORMULA_BITS = 13_000  # of a formula's exact numbers; a name counts as 8, so this bounds the degree too
 VALUE_BITS = 10_000_000  # the same, with the parameters' values put in
+GIGABYTES = 4  # of memory, by the estimate in size.py; the four counts below only bound the reading
 COMPARTMENTS = 10_000
 NAMES = 1_100_000
 FLOWS = 1_000_000

@@ -64,6 +64,7 @@ class Scope:
     stages: dict[str, int] = field(default_factory=dict)  # by flat name
     zeros: set[str] = field(default_factory=set)  # entries of sparse tables, which are no parameters
     folder: Path = Path()  # where its CSV files are
+    compartments: int = 0  # with their stages
     terms: int = 0  # expanded so far
     numerals: list[tuple[str, Location]] = field(default_factory=list)  # those that bear on the decimal mark
     _spelled: dict[str, str | None] = field(default_factory=dict)

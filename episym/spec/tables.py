@@ -178,6 +178,13 @@ class _Table:
         if len(self.strata) == 1 and len(body) > 1:
             body = [row for row in body if label_key(row.cells[0]) == label_key(name)] or body
         across, down = (self.scope.strata[self.strata[i]] for i in (-1, 0))
+        labels_last = all(down.find(row.cells[-1]) and not down.find(row.cells[0]) for row in body)
+        if (
+            len(self.strata) == 2
+            and labels_last
+            and all(len(row.cells) == len(head.cells) + 1 for row in body)
+        ):
+            head = _Row(head.line, [*head.cells, ""])  # the empty corner is on the right
         # R leaves out the corner, so its headings start one column early.
         only_labels = len(head.cells) == len(across.labels) and all(map(across.find, head.cells))
         rows_are_longer = any(len(row.cells) > len(head.cells) for row in body)

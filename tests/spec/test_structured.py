@@ -233,10 +233,11 @@ flows:
         "\ufeffsep=;\n;Young;OLD;;\n\nyoung;1,5;2;;\nold;3;1.250;;\n;;;;\n",
         'Contacts, 2020\n\n,,young,old\n,young,"1.5",2\n,old,3,"1,250"\nSource: made up\n',
         '"young"\t"old"\n"young"\t15e-1\t2\n"old"\t3\t1250',
+        "old,young,\n2,1.5,young\n1250,3,old\n",
         "from,to,n\nold,old,1250\nyoung,old,2\nold,young,3\nyoung,young,3/2\n",
         "young,note,age,old\nper day,,,per day\n1.5,made up,young,2\n3,,old,1250\n",
     ],
-    ids=["plain", "reordered", "european", "decorated", "from R", "long", "annotated"],
+    ids=["plain", "reordered", "european", "decorated", "from R", "mirrored", "long", "annotated"],
 )
 def test_matrices_as_they_are_saved(tmp_path, content):
     assert numbers(tabled(tmp_path, "C[age, age]: t.csv", content).parameters, "C") == [1.5, 2, 3, 1250]

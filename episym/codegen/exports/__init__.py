@@ -36,5 +36,5 @@ def _texts(model: Derivation, to: str) -> dict[str, str]:
 
 
 def _is_signed(present: bytes) -> bool:
-    """Every export is, on its second line. The SBML file that the spec was imported from is not."""
-    return _SIGNATURE in b"".join(present.split(b"\n", 2)[:2])
+    """Every export is, in its first three lines. The SBML file that the spec was imported from is not."""
+    return _SIGNATURE in b"".join(present.split(b"\n", 3)[:3])
