@@ -22,6 +22,7 @@ from episym.model.matching import recover_flows
 from episym.model.misprints import misprints
 from episym.model.proportions import in_proportions
 from episym.model.rates import Rates
+from episym.model.reciprocity import transposed_matrices
 from episym.model.system import Flow, System
 from episym.model.terms import WrittenTerm
 from episym.model.unused import unused_names
@@ -54,10 +55,14 @@ def build(spec: Spec) -> System:
     original = _before_overrides(spec)
     if original is not None:
         system = replace(system, infected=original.infected, infected_inferred=original.infected_inferred)
+        diagnostics += [d for d in original.diagnostics if d.code == "infected-ambiguous"]
         was_new = {(flow.target, flow.rate): flow.new_infection for flow in original.flows}
         choices = [was_new.get((flow.target, flow.rate)) for flow in flows]
     elif spec.infected is None:
-        system = _with_inferred_infected(system, rates, choices)
+        inference = infer_infected(system, rates)
+        system = _with_inferred_infected(system, rates, inference.infected, choices)
+        if inference.alternatives:
+            diagnostics.append(_question(system, rates, inference.alternatives))
     system = split.with_split(system, rates, choices, convert)
 
     diagnostics += _notes(system, rates)
@@ -126,13 +131,37 @@ def _with_formula_restored(parameter: Parameter) -> Parameter:
     return parameter
 
 
-def _with_inferred_infected(system: System, rates: Rates, choices: Choices) -> System:
+def _with_inferred_infected(system: System, rates: Rates, inferred: set[Symbol], choices: Choices) -> System:
     """What the spec calls a new infection enters an infected compartment, whatever the structure says."""
-    infected = infer_infected(system, rates)
+    infected = set(inferred)
     for flow, choice in zip(system.flows, choices):
         if choice and flow.target is not None:
             infected.add(flow.target)
     return replace(system, infected=tuple(rates.sorted(infected)), infected_inferred=True)
+
+
+def _question(system: System, rates: Rates, alternatives: list[set[Symbol]]) -> Diagnostic:
+    """Only a warning, since a simulation or an export needs no answer."""
+    taken, *others = (_infected_line(system, rates.sorted(r)) for r in (system.infected, *alternatives))
+    message = "several things spread by contact, and the flows do not tell which of them are the infection"
+    lines = [
+        "R0 depends on the answer; add one of these lines to the spec:",
+        f"{taken}  # taken for now",
+        *others,
+    ]
+    place = _section(system.spec, "compartments")
+    return Diagnostic("infected-ambiguous", message, "\n    ".join(lines), place, "warning")
+
+
+def _infected_line(system: System, infected: list[Symbol]) -> str:
+    """A family that is infected as a whole goes by its own name."""
+    names = {x.name for x in infected}
+    partly_healthy = {c.family for c in system.spec.compartments if c.name not in names}
+    written = []
+    for x in infected:
+        family = system.declared[x.name].family
+        written.append(family if family and family not in partly_healthy else x.name)
+    return f"infected: [{', '.join(dict.fromkeys(written))}]"
 
 
 def _notes(system: System, rates: Rates) -> Iterator[Diagnostic]:
@@ -165,4 +194,5 @@ def _warnings(system: System, rates: Rates, convert: Converter) -> Iterator[Diag
     yield from checks.capped(checks.miswritten(system))
     yield from checks.capped(checks.misnamed(system))
     yield from checks.capped(checks.open_infected(system, rates))
+    yield from checks.capped(transposed_matrices(system))
     yield from checks.capped(unused_names(system, convert.used))

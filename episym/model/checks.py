@@ -7,9 +7,9 @@ from itertools import islice
 from sympy import Expr, Mul, Symbol
 
 from episym.errors import Diagnostic
+from episym.model.infected import omitted_from_infected
 from episym.model.rates import Rates
 from episym.model.system import Flow, System
-from episym.model.transmission import Transmission
 from episym.notation.order import is_negative
 from episym.notation.text import listed
 from episym.spec.tree import Call, Name, Negative, Node, Product, walk
@@ -105,7 +105,7 @@ def open_infected(system: System, rates: Rates) -> Iterator[Diagnostic]:
     infected = set(system.infected)
     omitted: set[Symbol] = set()
     if not system.infected_inferred:
-        omitted = set().union(*Transmission(system, rates).cycles) - infected
+        omitted = omitted_from_infected(system, rates)
     elif not infected:
         return
     needs_the_listed = rates.vanishing(infected | system.zero_parameters)

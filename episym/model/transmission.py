@@ -1,19 +1,11 @@
-"""The cycles of transmission in a model, from the structure of its flows and never from names.
+"""The kinds of flow that fill a compartment, from the form of their rates and never from names.
 
-Every flow into a compartment is sorted into one of three kinds:
-
-- a contagion, which takes from one class at a pace that other classes drive, such as beta*S*I/N;
-- a transfer, which needs no contact, such as sigma*E;
-- production, such as births and shedding.
+- A contagion takes from one class at a pace that other classes drive, such as beta*S*I/N.
+- A transfer needs no contact, such as sigma*E.
+- The rest is production, such as births and shedding.
 
 They make a graph with an edge from each cause to its effect: from the drivers of a contagion to its
-target, along a transfer, and from a producer to its product. Infection sustains itself where a strongly
-connected part of that graph holds the drivers and the target of a contagion. Typically such a part is a
-minimal siphon, which stays empty once it is empty. The susceptible are left out of the graph, or births
-and waning would close a cycle through them.
-
-This is a heuristic: whatever spreads by contact looks like an infection, and predators are told apart
-only by their form. So its result is shown in a note, and the spec's `infected` overrules it.
+target, along a transfer, and from a producer to its product. `siphons.py` looks for infection in it.
 """
 
 from __future__ import annotations
@@ -21,10 +13,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 
 from sympy import Expr, Mul, Symbol
 
-from episym.algebra.linear import blocks
 from episym.model.rates import Rates, States
 from episym.model.system import Flow, System
 from episym.notation.order import is_negative
@@ -37,7 +29,12 @@ class Contagion:
     source: Symbol | None  # None where the susceptible have no equation
     target: Symbol
     drivers: States
-    is_one_flow: bool = False  # and not a loss and a gain that differ
+    flow: Flow
+
+    @property
+    def is_one_flow(self) -> bool:
+        """And not a loss and a gain that differ, as those of a predator do."""
+        return self.flow.source is not None
 
 
 class Transmission:
@@ -50,7 +47,13 @@ class Transmission:
         self.productions: list[tuple[States, Symbol]] = []  # the producers, and their product
         self.recruited: set[Symbol] = set()  # filled from outside, or by their own births
         self.killers: dict[Symbol, set[Symbol]] = defaultdict(set)  # who drives a class out of the system
+        self.inflows: dict[Symbol, list[Flow]] = {x: [] for x in system.states}
+        self.outflows: dict[Symbol, list[Flow]] = {x: [] for x in system.states}
         for flow in system.flows:
+            if flow.target is not None:
+                self.inflows[flow.target].append(flow)
+            if flow.source is not None:
+                self.outflows[flow.source].append(flow)
             if flow.source is not None and flow.target is None:
                 self.killers[flow.source] |= self._drivers_beside(flow.source, flow.rate)
         for flow in system.flows:
@@ -60,7 +63,6 @@ class Transmission:
                 self._add_inflow(flow)
             else:
                 self._add_move(flow)
-        self.cycles = self._find_cycles()
 
     def _drivers_beside(self, x: Symbol, rate: Expr) -> States:
         """The classes that drive `rate`, apart from the group that x is in."""
@@ -72,7 +74,7 @@ class Transmission:
     def _add_move(self, flow: Flow) -> None:
         drivers = self._drivers_beside(flow.source, flow.rate)
         if drivers:
-            self.contagions.append(Contagion(flow.source, flow.target, drivers, is_one_flow=True))
+            self.contagions.append(Contagion(flow.source, flow.target, drivers, flow))
         else:
             self.transfers[flow.source][flow.target] = flow.factors_per_head
 
@@ -80,12 +82,13 @@ class Transmission:
         groups = self.rates.drivers(flow.rate)
         source = self._hidden_source(flow)
         if source is not None:
-            self.contagions.append(Contagion(source, flow.target, self._drivers_beside(source, flow.rate)))
+            drivers = self._drivers_beside(source, flow.rate)
+            self.contagions.append(Contagion(source, flow.target, drivers, flow))
         elif groups and self._has_implicit_susceptibles(flow):
             # A group of recruited classes is a total, and drives the flow only for want of another.
             others = [group for group in groups if not group <= self.recruited]
             drivers = (others or groups)[-1]
-            self.contagions.append(Contagion(None, flow.target, drivers))
+            self.contagions.append(Contagion(None, flow.target, drivers, flow))
         else:
             self.productions += [(group, flow.target) for group in groups]
             if not groups or any(flow.target in group for group in groups):
@@ -106,7 +109,7 @@ class Transmission:
 
     def _is_only_produced(self, x: Symbol) -> bool:
         """Whether all that enters x from outside is made by other classes, as free pathogen is."""
-        inflows = [flow for flow in self.system.flows if flow.target == x and flow.source is None]
+        inflows = [flow for flow in self.inflows[x] if flow.source is None]
         producers = [self.rates.states(flow.rate) for flow in inflows]
         return bool(producers) and all(states and x not in states for states in producers)
 
@@ -136,42 +139,34 @@ class Transmission:
         sources = self.rates.sorted({contagion.source for contagion in with_source} - involved)
         return {*sources[:1], *(x for x in sources if x in self.recruited)}
 
-    def _strong_components(self) -> dict[Hashable, frozenset[Hashable]]:
-        """For each node of the graph of causes, its strongly connected component.
+    @cached_property
+    def effects(self) -> dict[Hashable, set[Hashable]]:
+        """The graph of causes.
 
         A group of drivers is a node of its own, so n classes that all infect each other need 2n edges.
         """
-        edges: list[tuple[Hashable, Hashable]] = []
-        for source, targets in self.transfers.items():
-            edges += [(source, target) for target in targets]
+        effects: dict[Hashable, set[Hashable]] = {x: set(self.transfers[x]) for x in self.system.states}
         driven = self.productions + [(contagion.drivers, contagion.target) for contagion in self.contagions]
-        groups = dict.fromkeys(group for group, _ in driven)
-        edges += driven
-        edges += [(x, group) for group in groups for x in group]
-        naive = self.naive_classes()
-        nodes = [*(x for x in self.system.states if x not in naive), *groups]
-        return {node: component for component in map(frozenset, blocks(nodes, edges)) for node in component}
+        for group, target in driven:
+            if group not in effects:
+                effects[group] = set()
+                for x in group:
+                    effects[x].add(group)
+            effects[group].add(target)
+        return effects
 
-    def _find_cycles(self) -> list[set[Symbol]]:
-        component_of = self._strong_components()
-        closing = [c for c in self.contagions if c.drivers in component_of.get(c.target, ())]
-        components = dict.fromkeys(component_of[c.target] for c in self._likely_infections(closing))
-        cycles = [set(filter(self.rates.is_state, component)) for component in components]
-        # Predators and immune cells grow on the infected, and remove them.
-        hunters: set[Symbol] = set()
-        for cycle in cycles:
-            for x in cycle:
-                hunters |= self.killers[x] - cycle
-        return [cycle for cycle in cycles if cycle.isdisjoint(hunters)] or cycles
+    def is_unaided(self, contagion: Contagion) -> bool:
+        """Whether any one of its drivers is enough, as in beta*S*(I + A) but not in beta*S*I*M."""
+        return contagion.drivers in self.rates.drivers(contagion.flow.rate)
 
-    def _likely_infections(self, closing: list[Contagion]) -> list[Contagion]:
-        """Of the contagions that close a cycle, those that are no growth of a population."""
-        infections = [contagion for contagion in closing if contagion.source is not None]
-        if not infections:
-            # Without a source, an infection looks like logistic growth: take it for want of a clearer one.
-            with_exit = {flow.source for flow in self.system.flows}
-            hosts = {contagion.source for contagion in self.contagions}
-            infections = [contagion for contagion in closing if contagion.target in with_exit - hosts]
-        # Predators grow by contact too, from a loss that is not their gain, and may be the hosts.
-        sure_hosts = {contagion.source for contagion in infections if contagion.is_one_flow}
-        return [c for c in infections if c.is_one_flow or c.target not in sure_hosts]
+    def causes_of_death(self, x: Symbol) -> set[Symbol]:
+        """The parameters of the exits of x that depend on no other class."""
+        return self._causes_of_death[x]
+
+    @cached_property
+    def _causes_of_death(self) -> dict[Symbol, set[Symbol]]:
+        causes: dict[Symbol, set[Symbol]] = defaultdict(set)
+        for flow in self.system.flows:
+            if flow.target is None and self.rates.states(flow.rate) == {flow.source}:
+                causes[flow.source] |= flow.rate.free_symbols - {flow.source}
+        return causes
