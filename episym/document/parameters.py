@@ -8,7 +8,7 @@ from sympy import Symbol
 from episym.algebra.point import Point
 from episym.analysis.linearisation.proof_problem import admissible_domains, uncovered_values
 from episym.derivation import Derivation
-from episym.document.declared_rows import NOT_GIVEN, declared_rows, interval
+from episym.document.declared_rows import NOT_GIVEN, declared_rows, interval, left_out
 from episym.document.given_values import as_typed
 from episym.document.phrases import the_table
 from episym.document.tree import Paragraph, Section, Sentence, Style, Styled, Table, UserText
@@ -60,14 +60,13 @@ def _inadmissible(system: System) -> Iterator[Sentence]:
 def _table(system: System) -> Table:
     point = given_point(system)
     cells: list[list[Inline]] = []
-    for row in declared_rows(system, system.spec.parameters):
+    rows = declared_rows(system, system.spec.parameters)
+    for row in rows:
         first = row.members[0]
         meaning = UserText(first.description) if row.opens_family else None
         cells.append([row.symbol, meaning, _value(point, row.members), first.unit, _bounds(first)])
-    caption = Sentence("Parameters and their given values")
-    return Table(
-        "tab:parameters", [caption], ["Symbol", "Meaning", "Value", "Unit", "Bounds"], cells, "llrll"
-    )
+    caption = [Sentence("Parameters and their given values"), *left_out(system.spec.parameters, rows)]
+    return Table("tab:parameters", caption, ["Symbol", "Meaning", "Value", "Unit", "Bounds"], cells, "llrll")
 
 
 def _value(point: Point, members: Sequence[Parameter]) -> Inline:

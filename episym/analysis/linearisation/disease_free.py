@@ -95,7 +95,7 @@ def _coordinates(dynamics: ReducedDynamics, names: Names) -> dict[Symbol, Expr]:
 def _ties_to_the_totals(
     dynamics: ReducedDynamics, names: Names, state: Mapping[Symbol, Expr]
 ) -> Iterator[Condition]:
-    """Where the state is not written in a total, as one that the spec gives is not, its parts add up to it."""
+    """That the state adds up to each total that it is not written in, as when the spec gives it."""
     for weights, total in dynamics.laws.values():
         held = names.inline(Add(*(weight * state[x] for x, weight in weights.items())))
         lacks_the_total = not held.free_symbols >= total.free_symbols & names.totals.keys()

@@ -23,6 +23,7 @@ from episym.wording.reasons import Missing, NotDerived
 from episym.wording.stability import NoStability, StabilityTerm
 
 _MAX_TERMS = 100  # of a diagonal entry that is simplified
+_UNDERFLOW = 1e-200  # a numeric slope below this may have lost its digits
 _BARELY = 1e-100  # an empty compartment, where a rate has a branch that begins at 0
 
 
@@ -93,7 +94,8 @@ def _check(equilibrium: SymbolicEquilibrium, jacobian: Entries) -> None:
             return None
         expected = dynamics.reduce(numeric.stoichiometry @ slopes)
         row_sizes = (abs(numeric.stoichiometry) @ abs(slopes)).max(axis=1)[rows]
-        if not agree(_values(jacobian, dynamics.variables, point), expected, 1e-4 * row_sizes[:, None]):
+        scale = 1e-4 * row_sizes[:, None] + _UNDERFLOW
+        if not agree(_values(jacobian, dynamics.variables, point), expected, scale):
             return False
         return _equations_agree(equilibrium, point, state, parameters)
 
