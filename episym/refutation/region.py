@@ -47,7 +47,9 @@ def _goes_negative(theorem: Theorem, numeric: Numeric, trials: Trials) -> bool:
     changes, sizes = _changes(numeric, trials, states)
     leaves = ((states == 0) & (changes < -_CLEAR * sizes)).any(axis=0)
     cases = Cases(trials, states)
-    return cases.refute("non-negativity", counterexamples(theorem, cases, Truth(~leaves, leaves)))
+    return cases.refute(
+        "that no compartment goes negative", counterexamples(theorem, cases, Truth(~leaves, leaves))
+    )
 
 
 def _passes_a_bound(result: Structure, numeric: Numeric, trials: Trials) -> bool:
