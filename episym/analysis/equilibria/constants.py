@@ -32,8 +32,8 @@ class Constants:
                 name = names.add(names.numbered("c"), -function, BranchMeaning.POSITIVE_CONSTANT())
                 self._negative[function] = -name
             if known is None and not function.is_number:
-                relation = "<" if is_negative else ">"
-                self.assuming.append(names.condition(function, relation, 0, BranchMeaning.ONE_SIGN()))
+                meaning = BranchMeaning.ONE_SIGN()
+                self.assuming.append(names.condition(function, "<" if is_negative else ">", 0, meaning))
 
     def put_into(self, expr: Expr) -> Expr:
         """`expr` must have its definitions written out."""

@@ -78,8 +78,8 @@ def _on_a_bound(reduced: Reduced) -> dict[Symbol, Expr]:
 
 def _strictly_inside(reduced: Reduced, parameter: Symbol, end: Expr) -> Condition:
     low, _ = admissible(reduced).get(parameter, (0, None))
-    relation = ">" if end == low else "<"
-    return reduced.context.names.condition(parameter, relation, end, BranchMeaning.OFF_ITS_BOUND())
+    meaning = BranchMeaning.OFF_ITS_BOUND()
+    return reduced.context.names.condition(parameter, ">" if end == low else "<", end, meaning)
 
 
 def _is_among(condition: Condition, others: Sequence[Condition]) -> bool:

@@ -42,7 +42,7 @@ def write_branch(
         if block.case.core and has_polynomial:
             whatever_the_root = _of_the_parameters(naming, needs)
             written_root = write_root(
-                naming, *block.case.left, block.case.core[0], whatever_the_root, thresholds
+                naming, block.case.left[0], block.case.core[0], whatever_the_root, thresholds
             )
             if written_root is None:
                 return None
