@@ -64,7 +64,7 @@ def _as_typed(letter: str) -> str | None:
         return letter
     if unicodedata.category(letter[0]) in ("Cc", "Cf") or "\ufe00" <= letter[0] <= "\ufe0f":
         return ""  # nothing to see
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if marks:
         return _accented(base, marks)
     plain = unicodedata.normalize("NFKC", letter)  # a ligature, a fraction, a raised or a wide character
@@ -92,7 +92,7 @@ def _accented(base: str, marks: list[str]) -> str | None:
 
 def _replacement(letter: str) -> str:
     """Cyrillic in Latin letters, and anything else as the codes that were typed."""
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if base in _CYRILLIC:
         latin = _CYRILLIC[base]
         return (len(latin) == 1 and _accented(latin, marks)) or latin

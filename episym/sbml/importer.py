@@ -37,12 +37,15 @@ def import_sbml(
     chosen = translation.marked_infected() if infected is None else _checked(infected, translation)
     notes = document.notes
     if chosen is None:
-        chosen = tuple(x.name for x in _system(_spec(translation, None), out).infected)
+        inferred = _system(_spec(translation, None), out)
+        chosen = tuple(x.name for x in inferred.infected)
         message = f"the infected compartments were inferred: {', '.join(chosen)}"
         if not chosen:
             message = "no infected compartment was found, so there is no R0"
         hint = "if that is wrong, give --infected, or edit `infected` in the spec"
         notes = [*notes, Diagnostic("infected-inferred", message, hint, Location(str(file)), "note")]
+        doubts = [found for found in inferred.diagnostics if found.code == "infected-ambiguous"]
+        notes += [replace(doubt, location=Location(str(file))) for doubt in doubts]
     spec = _without_idle_sizes(_spec(translation, chosen), translation)
     remarks = [f"Imported by episym from {file.name}", *(f"Note: {note.message}." for note in notes)]
     comment = "\n".join(textwrap.fill(remark, 106, subsequent_indent="  ") for remark in remarks)
