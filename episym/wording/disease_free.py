@@ -116,7 +116,7 @@ class DiseaseFreeNote(Note):
     )
     FOUND_NUMERICALLY = "no closed form was found for this state ({cause}), so it was found numerically"
     NO_FORMULA = "no closed form was found for this state ({cause})"
-    ONLY_AT_GIVEN_VALUES = "this is an equilibrium only because {equalities} at the given values"
+    ONLY_AT_GIVEN_VALUES = "this state is derived for {equalities}, as at the given values"
 
 
 class DiseaseFreeEnsures(Phrase):

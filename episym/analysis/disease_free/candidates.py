@@ -216,7 +216,7 @@ def _in_numbers(numeric: Numeric, names: Names, healthy: Support, no_formula: Re
     notes = [DiseaseFreeNote.FOUND_NUMERICALLY(cause=no_formula)]
     stable_states: tuple[StableState, ...] = ()
     if len(states) > 1:
-        choice = choose_among(subsystem, states, can_lead=[state.any() for state in states])
+        choice = choose_among(subsystem, states, can_lead=[bool(state.any()) for state in states])
         state, stable_states = states[choice.lead], choice.states
         notes.append(choice.note)
     unsolved = {x: _add_name(names, x, number=number) for x, number in zip(healthy.live, state.tolist())}
