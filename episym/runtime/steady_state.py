@@ -75,7 +75,8 @@ def settle(
         is_taken &= (abs(step) <= 0.5 * current + least_size[unsettled]).all(axis=0)
         is_taken &= np.linalg.slogdet(np.nan_to_num(damped))[0] == forwards[unsettled]
         x[:, unsettled] = np.where(is_taken, np.maximum(current + step, 0), current)
-        lengths[unsettled] *= np.where(is_taken, growth, 1 / 8)
+        is_near = (abs(step) <= 1e-4 * current + noise).all(axis=0)
+        lengths[unsettled] *= np.where(is_taken, np.where(is_near, growth**3, growth), 1 / 8)
         has_settled = (lengths[unsettled] > 1e14) & (abs(step) <= 1e-9 * current + noise).all(axis=0)
         unsettled = unsettled[~has_settled]
         if not len(unsettled):

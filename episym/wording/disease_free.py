@@ -112,7 +112,7 @@ class DiseaseFreeNote(Note):
     )
     NONE_STABLE = (
         "of {count} candidates, none is shown to be stable without disease at the given values, "
-        "and the fullest is taken"
+        "and this one is taken"
     )
     FOUND_NUMERICALLY = "no closed form was found for this state ({cause}), so it was found numerically"
     NO_FORMULA = "no closed form was found for this state ({cause})"

@@ -25,6 +25,7 @@ from episym.wording.reasons import Missing
 _SCALES = (1e-4, 1e4, 1e-2, 1e2, 1 / 5, 5)  # of the initial values, from which the search starts again
 _MIXED_STARTS = 4  # in which each compartment is scaled by itself
 _MAX_SEARCHED = 12  # compartments; past this, only the first two scales are tried
+_MOST_IN_VAIN = 3  # starts that lead nowhere, before the search is given up
 _MAX_STEPS = 5_000  # of the integration
 _MOST_REPORTED = 8
 
@@ -49,7 +50,9 @@ def search(subsystem: Subsystem) -> list[NDArray]:
         starts += [guess * 10 ** rng.uniform(-3, 3, len(guess)) for _ in range(_MIXED_STARTS)]
 
     found: list[NDArray] = []
-    for start in [guess, *starts]:
+    for tried, start in enumerate([guess, *starts]):
+        if tried == _MOST_IN_VAIN and not found:
+            break
         with suppress(NoValue):
             state = subsystem.solve(start)
             if not any(are_alike(state, other) for other in found):

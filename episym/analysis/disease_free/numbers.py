@@ -56,6 +56,7 @@ class Subsystem:
         self._parameters = _parameter_values(numeric, support, point)
         live = support.live
         self._rows = [numeric.index[x] for x in live]  # their places in the whole model
+        self._stoichiometry = numeric.stoichiometry[self._rows]
         weights = [[float(law.weights.get(x, 0)) for x in live] for law in support.laws]
         self._weights = np.array(weights).reshape(len(support.laws), len(live))
         self._pivots = [live.index(x) for x in pivots(support)]
@@ -63,10 +64,10 @@ class Subsystem:
 
     def change(self, state: NDArray) -> NDArray:
         """The right-hand sides."""
-        return self.numeric.rhs(self.whole(state), self._parameters)[self._rows]
+        return self._stoichiometry @ self.numeric.rates(self.whole(state), self._parameters)
 
     def jacobian(self, state: NDArray) -> NDArray:
-        return self.numeric.stoichiometry[self._rows] @ self._rate_derivatives(state)
+        return self._stoichiometry @ self._rate_derivatives(state)
 
     def constrained(self, state: NDArray) -> NDArray:
         """The Jacobian of the equations that fix the state, with the laws in place of their pivots."""
@@ -77,7 +78,7 @@ class Subsystem:
     def settled(self, state: NDArray) -> bool:
         """Whether each right-hand side is 0, beside the size of the terms that cancel in it."""
         rates = self.numeric.rates(self.whole(state), self._parameters)
-        stoichiometry = self.numeric.stoichiometry[self._rows]
+        stoichiometry = self._stoichiometry
         scale = abs(stoichiometry) @ abs(rates) + abs(self.jacobian(state)) @ (abs(state) + _LEAST_SIZE)
         return bool(np.all(abs(stoichiometry @ rates) <= 1e-9 * scale))
 
@@ -88,7 +89,7 @@ class Subsystem:
         a fast one.
         """
         derivatives = self._rate_derivatives(state)
-        matrix = self._on_totals(self.numeric.stoichiometry[self._rows] @ derivatives)
+        matrix = self._on_totals(self._stoichiometry @ derivatives)
         if not np.isfinite(matrix).all():
             return Disturbance.UNDEFINED
         rounding = 1e-13 * abs(derivatives).sum(axis=0)
