@@ -174,7 +174,7 @@ class Domains:
 
 
 @lru_cache(maxsize=1024)
-def _from_bounds(low: Expr, high: Rational | None) -> Domain:
-    if S(low).is_Number:
+def _from_bounds(low: Expr | None, high: Rational | None) -> Domain:
+    if low is None or S(low).is_Number:
         return Domain.open(low, high)
     return Domain(S.Zero, None, sum_of=Add.make_args(low))

@@ -107,7 +107,14 @@ def test_what_follows_from_a_threshold():
 
 @pytest.mark.parametrize(
     "interval, of_r, of_one_plus_r",
-    [((-1, 1), None, 1), ((-1, None), None, 1), ((-2, -1), -1, -1), ((-2, 0), -1, None), ((0, 1), 1, 1)],
+    [
+        ((-1, 1), None, 1),
+        ((-1, None), None, 1),
+        ((-2, -1), -1, -1),
+        ((-2, 0), -1, None),
+        ((0, 1), 1, 1),
+        ((None, None), None, None),
+    ],
 )
 def test_a_parameter_with_a_negative_min_is_not_positive(interval, of_r, of_one_plus_r):
     bounds = {r: interval}

@@ -54,12 +54,13 @@ def test_a_branch_inside_a_definition_is_a_hypothesis_too(si):
 
 
 def test_a_special_case_states_its_branch(typed):
-    incidence = "b*min(S, M)*I"
+    """Five latent stages and waning are too much for the general proof."""
+    stages = "; ".join(f"E{i + 1}: s*E{i} - (s + mu)*E{i + 1}" for i in range(1, 5))
     equations = (
-        f"S: L - {incidence} - mu*S + w*R; E: {incidence} - (s + mu)*E; F: s*E - (r + mu)*F; "
-        "I: r*F - (g + d + mu)*I; Q: g*I - (h + mu)*Q; R: h*Q - (mu + w)*R"
+        f"S: L - b*min(S, M)*I - mu*S + w*R; E1: b*min(S, M)*I - (s + mu)*E1; {stages}; "
+        "I: s*E5 - (g + d + mu)*I; R: g*I - (mu + w)*R"
     )
-    model = typed("E, F, I, Q", f"{RATES}, M: 2000, w: 0.1, s: 1, r: 1, d: 0.01, h: 1", "", equations)
+    model = typed("E1, E2, E3, E4, E5, I", f"{RATES}, M: 2000, w: 0.1, s: 1, d: 0.01", "", equations)
     case = model.stability[-1].special_case
     assert case.fixed == {w: 0}
     assert hold(case.assuming, M=2000, S_star=300) and not hold(case.assuming, M=200, S_star=300)
@@ -193,6 +194,12 @@ def test_an_endemic_state_may_lose_a_compartment_on_a_bound(typed, name):
     variables = symbols(list(rows))
     assert lambdify(variables, rates)(*state) == pytest.approx(0, abs=1e-9)
     assert np.linalg.eigvals(lambdify(variables, rates.jacobian(variables))(*state)).real.max() < 0
+
+
+def test_an_endemic_theorem_does_not_assume_what_only_the_given_values_meet(typed):
+    equations = "S: mu*N - b*S*I/N - mu*S; I: b*S*I/N - (g + mu)*I; R: g*I - mu*R"
+    endemic = typed("I", "mu: 0, b: 0.3, g: 0.1", "N: S + I + R", equations).stability[1]
+    assert hold(endemic.assuming, mu=0.01, b=0.3) and endemic.outside == {mu: 0}
 
 
 def test_a_state_that_the_spec_gives_has_one_total():

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 
+from episym.algebra.signs import SignReasoner
 from episym.analysis.equilibria.assumptions import gap
 from episym.analysis.linearisation.hypotheses import conditions_of, halves_of_equalities
 from episym.analysis.stability.setting import ProofSetting
@@ -23,6 +24,8 @@ def hypotheses_of(
     # The proof is about a formula. A reader takes it for R0, which it is only under these conditions.
     of_r0 = equilibrium.dynamics.context.r0.conditions
     equalities = halves_of_equalities(of_r0)
+    if equilibrium.unknowns:
+        of_r0 = tuple(c for c in of_r0 if c not in equalities or _is_open_to_an_endemic_state(setting, c))
     stated = {*setting.stated, *used}
     return without_repeats([*own, *(c for c in of_r0 if c in equalities or not _follows(setting, c, stated))])
 
@@ -48,6 +51,15 @@ def _is_strict(condition: Condition) -> bool:
 
 def _has_a_reproduction_number(condition: Condition) -> bool:
     return any(named.role == "reproduction" for named in (*condition.left.where, *condition.right.where))
+
+
+def _is_open_to_an_endemic_state(setting: ProofSetting, half_of_equality: Condition) -> bool:
+    """As q = 1 is. Its proof is for mu > 0, and for births and deaths that need not balance without it."""
+    equilibrium = setting.equilibrium
+    disease_free = equilibrium.dynamics.context.disease_free
+    if half_of_equality in disease_free.conditions:
+        return half_of_equality in disease_free.tie_conditions
+    return SignReasoner(equilibrium.admissible).sign(setting.names.inline(gap(half_of_equality))) is None
 
 
 def _follows(setting: ProofSetting, condition: Condition, stated: Collection[Fact]) -> bool:
