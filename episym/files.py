@@ -60,7 +60,7 @@ def check_outputs(outputs: Iterable[Output], inputs: Iterable[Path] = (), force:
         path = output.path
         with _writing(path):
             if path.exists() and any(map(path.samefile, inputs)):
-                message = "this is the command's own input, which would be lost"
+                message = "this is the command's input itself, which would be lost"
                 hint = "choose another place for the output"
                 problems.append(Diagnostic("would-overwrite", message, hint, Location(str(path))))
             elif not force and (message := _objection(output)):

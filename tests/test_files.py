@@ -2,6 +2,7 @@
 
 import io
 import shutil
+import subprocess
 import zipfile
 from pathlib import Path
 
@@ -142,3 +143,17 @@ def test_line_endings_that_git_changed_are_no_edit():
     path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     write_outputs([Output(path, "x = 2\n")])
     assert path.read_text().startswith("x = 2")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs TeX")
+def test_a_pdf_from_the_users_own_tex_run_is_replaced_unless_it_has_notes():
+    model = episym.load("sis.yaml")
+    report(model, "out", sections=["equations"], pdf=False)
+    subprocess.run(["pdflatex", "-halt-on-error", "report.tex"], cwd="out", capture_output=True, check=True)
+    pdf = report(model, "out", sections=["parameters"]).pdf
+    with pdf.open("ab") as stream:
+        stream.write(b"% an annotation is saved at the end\n")
+    before = everything()
+    with pytest.raises(EpisymError, match=r"report\.pdf: error \[file-exists\]"):
+        report(model, "out", sections=["equations"])
+    assert everything() == before
