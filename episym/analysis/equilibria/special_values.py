@@ -55,7 +55,8 @@ def _is_contradicted(branch: Branch, points: Sequence[Equilibrium], none_missed:
     if branch.conditions_hold is False or _has_no_root(branch):
         return bool(own)
     if branch.exists and branch.conditions_hold:
-        return none_missed and not own
+        # A continuum is listed by one member, and this branch may be another.
+        return none_missed and not own and not any(p.dimension and p.kind == "endemic" for p in points)
     return False
 
 
