@@ -95,19 +95,19 @@ class DiseaseFreeNote(Note):
         "of {count} candidates, this is the one that is stable without disease at the given values"
     )
     SEVERAL_THIS_REACHED = (
-        "{count} states were found to be stable without disease; the results are for this one, to which the "
+        "without disease, {count} stable states were found; the results are for this one, to which the "
         "initial values lead"
     )
     SEVERAL_ANOTHER_REACHED = (
-        "{count} states were found to be stable without disease; the results are for this one, but the "
+        "without disease, {count} stable states were found; the results are for this one, but the "
         "initial values lead to another, in which a population dies out"
     )
     SEVERAL_NONE_REACHED = (
-        "{count} states were found to be stable without disease; the results are for this one, although the "
+        "without disease, {count} stable states were found; the results are for this one, although the "
         "initial values were not seen to lead to any of them"
     )
     SEVERAL_WITH_NO_START = (
-        "{count} states were found to be stable without disease; the results are for this one, and the "
+        "without disease, {count} stable states were found; the results are for this one, and the "
         "initial values would decide which is reached"
     )
     NONE_STABLE = (

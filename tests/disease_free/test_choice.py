@@ -202,3 +202,22 @@ def test_a_group_that_the_recovered_of_another_join_keeps_its_people():
     """)
     assert [quantity.value for quantity in model.disease_free.state.values()] == [100, 0, 300, 0]
     assert model.r0.value == pytest.approx(4)
+
+
+@pytest.mark.parametrize("rate", [0.1, -0.1])
+def test_the_recovered_must_not_multiply(rate):
+    text = """
+        compartments: {S: 9, I: 1, R: 0}
+        infected: [I]
+        parameters: {L: 1, m: 0.1, b: 0.1, g: 0.5, x: {value: 0.1, min: -1}}
+        flows:
+          - {to: S, rate: L}
+          - {from: S, per_capita: m}
+          - {from: S, to: I, rate: b*S*I}
+          - {from: I, to: R, per_capita: g}
+          - {from: R, per_capita: x}
+    """
+    model = episym.loads(text, values={"x": rate})
+    (condition,) = model.disease_free.conditions
+    assert (condition.left.expr, condition.holds) == (Symbol("x"), rate > 0)
+    assert model.r0.value == (pytest.approx(2) if rate > 0 else None)

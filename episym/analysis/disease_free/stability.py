@@ -18,6 +18,7 @@ from episym.algebra.linear import blocks, characteristic
 from episym.algebra.point import NoValue
 from episym.algebra.readable import Writer
 from episym.algebra.signs import Bounds, SignReasoner, sign, unsigned_part
+from episym.analysis.disease_free.empty import grows_at_given_values, may_be_negative, rates_of_the_empty
 from episym.analysis.disease_free.formulas import Solution
 from episym.analysis.disease_free.numbers import Disturbance, Subsystem
 from episym.analysis.disease_free.support import Support
@@ -50,6 +51,11 @@ def stable_without_disease(
             complete = not any(_is_too_long_to_sign(names, value) for value in state.values())
             conditions = [c for c in conditions if c.left.short not in must_be_positive]  # > implies >=
             conditions += [names.condition(e, ">", 0, DiseaseFreeEnsures.STABLE()) for e in must_be_positive]
+    empty_rates = rates_of_the_empty(names, healthy, state)
+    doubtful_rates = may_be_negative(names, empty_rates)
+    if has_formula:
+        for expr in _deciding_factors(names, doubtful_rates):
+            conditions.append(names.condition(expr, ">=", 0, DiseaseFreeEnsures.STABLE()))
     always = complete and not conditions
 
     # One such as -1 > 0 asks nothing of the parameters. Without it the others do not decide the matter.
@@ -60,6 +66,8 @@ def stable_without_disease(
     holds: bool | None
     try:
         reason = _failure_at_given_values(numeric, names, healthy, state)
+        if reason is None and doubtful_rates and grows_at_given_values(names, empty_rates):
+            reason = NotStable.UNSTABLE()
         holds = reason is None
     except NoValue as error:
         reason = error.reason
