@@ -16,6 +16,7 @@ from sympy import Mul, Symbol
 from episym.errors import Diagnostic, Location, SpecError
 from episym.model import checks, split
 from episym.model.declarations import system_without_flows, time_symbol
+from episym.model.dilution import concentrating_flows
 from episym.model.expressions import Converter, product
 from episym.model.infected import infer_infected
 from episym.model.matching import recover_flows
@@ -63,6 +64,9 @@ def build(spec: Spec) -> System:
         system = _with_inferred_infected(system, rates, inference.infected, choices)
         if inference.alternatives:
             diagnostics.append(_question(system, rates, inference.alternatives))
+    concentrating = concentrating_flows(system, rates)
+    if concentrating:
+        choices = [False if own is None and f in concentrating else own for f, own in zip(flows, choices)]
     system = split.with_split(system, rates, choices, convert)
 
     diagnostics += _notes(system, rates)

@@ -8,6 +8,7 @@ from sympy import Expr, Mul, Symbol
 
 from episym.errors import Diagnostic
 from episym.model.infected import omitted_from_infected
+from episym.model.needed import definitions_in
 from episym.model.rates import Rates
 from episym.model.system import Flow, System
 from episym.notation.order import is_negative
@@ -65,7 +66,8 @@ def _is_total(system: System, rates: Rates, x: Symbol) -> bool:
             return factor.base == x and is_negative(factor.exp)
         return factor.is_Add and x in factor.args and any(rates.is_state(-term) for term in factor.args)
 
-    formulas = [*(flow.rate for flow in system.flows), *system.definitions.values()]
+    formulas = [flow.rate for flow in system.flows]
+    formulas += definitions_in(formulas, system.definitions).values()
     return any(treats_as_total(factor) for formula in formulas for factor in Mul.make_args(formula))
 
 

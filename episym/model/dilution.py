@@ -9,7 +9,8 @@ from sympy import Add, Expr, S, Symbol, expand_mul
 from episym.algebra.budget import size
 from episym.algebra.field import is_zero
 from episym.errors import Location
-from episym.model.system import Flow
+from episym.model.rates import Rates
+from episym.model.system import Flow, System
 from episym.model.terms import signed
 from episym.notation.order import is_negative
 from episym.wording.reasons import NotDerived
@@ -74,3 +75,27 @@ def _after_cancelling(deaths: Flow, inflows: set[Expr]) -> list[Flow]:
         else:
             left.append(replace(deaths, rate=cause))
     return left
+
+
+def concentrating_flows(system: System, rates: Rates) -> set[Flow]:
+    """The inflows of a model typed in proportions that only make up for deaths from the disease.
+
+    Deaths at the rate d*i shrink the total, and so add d*i*x to each proportion x. That infects nobody.
+    """
+    infected = set(system.infected)
+    per_head = {}
+    for flow in system.flows:
+        if flow.source is None and any(factor.as_base_exp()[0] == flow.target for factor in flow.factors):
+            per_head[flow] = flow.rate / flow.target
+    # An uninfected class's deaths count only if they raise its own proportion too, or S*I might pass.
+    dying = infected | {f.target for f, rate in per_head.items() if f.target in rates.states(rate)}
+    per_head = {f: rate for f, rate in per_head.items() if rates.states(rate) and rates.states(rate) <= dying}
+    if not per_head:
+        return set()
+    exits = (flow.rate for flow in system.flows if flow.source in dying and flow.target is None)
+    deaths = {term for rate in exits for term in _terms(system, rate)}
+    return {flow for flow, rate in per_head.items() if deaths.issuperset(_terms(system, rate))}
+
+
+def _terms(system: System, rate: Expr) -> tuple[Expr, ...]:
+    return Add.make_args(expand_mul(system.inline(rate)))

@@ -24,6 +24,7 @@ from sympy import Expr, Symbol
 
 from episym.algebra.linear import reachable
 from episym.errors import Diagnostic
+from episym.model.dilution import concentrating_flows
 from episym.model.rates import Rates
 from episym.model.system import Flow, System
 
@@ -51,7 +52,9 @@ class _Proofreader:
         self.rates = rates
         self.infected = set(system.infected)
         self.transfers = [f for f in system.flows if f.source is not None and f.target is not None]
-        self.gains = [f for f in system.flows if f.source is None and rates.states(f.rate)]
+        explained = concentrating_flows(system, rates)
+        gains = [f for f in system.flows if f.source is None and rates.states(f.rate)]
+        self.gains = [gain for gain in gains if gain not in explained]
         self.losses: dict[Symbol, list[Flow]] = defaultdict(list)
         for flow in system.flows:
             if flow.source is not None and flow.target is None:
@@ -122,7 +125,15 @@ class _Proofreader:
             return
         for loss in self.all_losses:
             if loss.factors_per_head == per_head and loss.source != gain.target and loss.rate != gain.rate:
-                yield loss
+                if not self._is_growth_of_a_total(gain, loss.source):
+                    yield loss
+
+    def _is_growth_of_a_total(self, gain: Flow, member: Symbol) -> bool:
+        """Whether the gain is b*N in a population of its own, whose births dilute the proportion `member`."""
+        total = gain.target
+        if total not in gain.factors or total in self.infected or not self.losses[total]:
+            return False
+        return not self._same_population(member, total)
 
     def _at_another_rate(self, gain: Flow) -> Iterator[Flow]:
         """Losses of the gain's compartment that nearly have its rate, such as gamma_1*I for gamma_2*I."""

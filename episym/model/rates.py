@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterable
 from sympy import Basic, Expr, Mul, S, Symbol, exp
 
 from episym.model.fingerprints import Fingerprints
+from episym.model.needed import definitions_in
 from episym.model.system import System
 from episym.model.vanishing import Vanishing
 from episym.notation.order import is_negative
@@ -26,6 +27,7 @@ class Rates:
 
     def __init__(self, system: System) -> None:
         self.definitions = system.definitions
+        self._populations = [Symbol(name) for name in system.spec.populations]
         self.order = {x: i for i, x in enumerate(system.states)}
         self.fingerprint = Fingerprints(system.definitions)
         self._states: dict[Basic, States] = {x: frozenset([x]) for x in system.states}
@@ -63,8 +65,12 @@ class Rates:
         return states
 
     def totals(self, rates: Iterable[Expr]) -> set[States]:
-        """The compartments that are summed, as in N = S + I + R, in a definition or a divisor."""
-        candidates = list(self.definitions.values())
+        """The compartments that `rates` sum, as in N = S + I + R, in a definition or a divisor.
+
+        A declared population counts even if no rate uses it.
+        """
+        rates = list(rates)
+        candidates = list(definitions_in([*rates, *self._populations], self.definitions).values())
         for rate in rates:
             candidates += [factor.base for factor in Mul.make_args(rate) if factor.is_Pow]
         sums = (candidate for candidate in candidates if candidate.is_Add)

@@ -13,6 +13,7 @@ from collections import defaultdict
 from sympy import Add, Expr, Mul, S, Symbol
 
 from episym.algebra.signs import sign
+from episym.model.needed import definitions_in
 from episym.model.rates import Rates, States
 from episym.model.system import System
 from episym.model.terms import Term, per_capita_fingerprint
@@ -26,7 +27,7 @@ class Shares:
         self.system = system
         self.rates = rates
         exprs = [term.expr for term in terms]
-        fractions = _subtracted_from_one([*exprs, *system.definitions.values()])
+        fractions = _subtracted_from_one([*exprs, *definitions_in(exprs, system.definitions).values()])
         self.bounds = dict.fromkeys(fractions, (S.Zero, S.One)) | dict(system.bounds)
 
         self.passing_on: set[Symbol] = set()  # compartments with a flow into another
