@@ -8,6 +8,10 @@ class NoThreshold(Why):
     """Why a parameter has no critical value."""
 
     INDEPENDENT = Code.IMPOSSIBLE, "{R0} does not depend on {parameter}"
+    TIED = (
+        Code.NOT_APPLICABLE,
+        "{parameter} stands for the size of the population, on which {R0} does not depend",
+    )
     NONE_ABOVE = Code.IMPOSSIBLE, "{number} is not 1 at any value of {parameter} above {low}"
     NONE_BETWEEN = Code.IMPOSSIBLE, "{number} is not 1 at any value of {parameter} from {low} to {high}"
     NONE_WHERE_DEFINED = (

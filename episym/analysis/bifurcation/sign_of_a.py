@@ -72,7 +72,8 @@ def with_sign_of_a(
     backward_when = replace(finding.backward_when, proof=finding.proof)
     if result.a.value is None:
         backward_when = replace(backward_when, holds=None)
-    on_bounds = uncovered_values(crossing.equilibrium.system)
+    assumed = {p: (value,) for p, value in crossing.equilibrium.fixed.items()}
+    on_bounds = uncovered_values(crossing.equilibrium.system, assumed)
     result = replace(
         result,
         symbols=BifurcationSymbols(a, crossing.w.symbols, crossing.v.symbols),

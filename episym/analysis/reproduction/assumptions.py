@@ -143,9 +143,11 @@ def _numeric_verdict(
 def _settled(assumption: Assumption, failure: Reason) -> Assumption:
     """Its `holds` is so far that of the matrix in numbers. The conditions can overrule or supply that."""
     broken = [c for c in assumption.conditions if c.holds is False]
+    if any(isinstance(c.left.short, Number) for c in broken):  # such as 0 > 0, which nobody could assume
+        return replace(assumption, holds=False, reason=failure, conditions=(), complete=False)
     if broken or assumption.holds is False:
-        if worth_naming := [c for c in broken if not isinstance(c.left.short, Number)]:
-            failure = AssumptionFails.WITH_CONDITIONS(cause=failure, conditions=Listed(worth_naming, most=3))
+        if broken:
+            failure = AssumptionFails.WITH_CONDITIONS(cause=failure, conditions=Listed(broken, most=3))
         return replace(assumption, holds=False, reason=failure)
     if assumption.holds is None and not assumption.always:
         return replace(assumption, reason=AssumptionFails.NO_VALUE())

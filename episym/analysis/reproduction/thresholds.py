@@ -90,6 +90,8 @@ def threshold(variants: Variants, p: Symbol) -> Threshold:
 
 def _independent(question: Threshold, scan: Scan) -> Threshold:
     work = scan.response.work
+    if any(tie.parameter == question.parameter for tie in work.oracle.free_state.result.ties):
+        return replace(question, reason=NoThreshold.TIED(parameter=question.parameter))
     reason = NoThreshold.INDEPENDENT(parameter=question.parameter)
     question = replace(question, outcome=NeverCrosses(), reason=reason)
     if work.result.value is None:
