@@ -63,7 +63,7 @@ def _sentences(result: DiseaseFree) -> Iterator[Sentence]:
     yield from _requirements([c for c in result.conditions if c not in result.tie_conditions])
     if not result.complete:
         yield Sentence(
-            "No complete conditions were found for it to be non-negative and stable without disease"
+            "No complete conditions were found for ", _E0, " to be non-negative and stable without disease"
         )
     for other in result.others[:_MOST_OTHER_STATES]:
         yield _other_state(other)
