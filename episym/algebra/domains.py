@@ -38,6 +38,10 @@ class Sign(Enum):
             return Sign.ANY
         return _BY_ENDS[certain, certain]
 
+    @staticmethod
+    def between(least: int, greatest: int) -> Sign:
+        return _BY_ENDS[least, greatest]
+
     def __neg__(self) -> Sign:
         return _BY_ENDS[-self.greatest, -self.least]
 

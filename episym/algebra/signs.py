@@ -180,10 +180,10 @@ class SignReasoner:
         least = [sign.least for sign in signs]
         greatest = [sign.greatest for sign in signs]
         if isinstance(expr, Max):
-            return Sign((max(least), max(greatest)))
+            return Sign.between(max(least), max(greatest))
         if isinstance(expr, Min):
-            return Sign((min(least), min(greatest)))
-        return Sign((min(least), max(greatest)))
+            return Sign.between(min(least), min(greatest))
+        return Sign.between(min(least), max(greatest))
 
     def _by_coefficients(self, expr: Expr) -> Sign:
         try:

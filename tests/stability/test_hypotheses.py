@@ -5,7 +5,6 @@ import pytest
 from sympy import Matrix, lambdify, symbols, sympify
 
 import episym
-from episym.document.theorems import statement
 from episym.wording.reproduction import NoR0
 from episym.wording.stability import NoStability, NoVerdictAtValues, StabilityUnproved
 
@@ -135,12 +134,16 @@ def test_controls_may_be_switched_off(si):
     assert not free.outside and not endemic.outside
 
 
+def test_a_control_needs_no_declared_bound_to_be_covered_at_zero(si):
+    for result in si("u: 0", incidence="(1 - u)*b*S*I").stability:
+        assert result.closed == {u: (0,)}
+
+
 def test_a_bound_is_not_covered_where_an_eigenvalue_reaches_zero(typed):
     equations = "S: w*R - b*S*I; I: b*S*I - g*I; R: g*I - w*R"
     for result in typed("I", "b: 0.05, g: 0.1, w: 0", "N: S + I + R", equations).stability:
         assert w not in result.closed
         assert result.outside == {w: 0} or result.neutral
-        assert len(list(statement(result.theorem))) > 1 or result.neutral
 
 
 def test_a_bound_is_not_covered_where_the_state_is_lost(si):

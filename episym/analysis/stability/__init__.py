@@ -37,6 +37,7 @@ Each step returns a frozen record, which the next one reads. The last is `result
 | | `repetition` | "by the same argument", where a proof would repeat the last |
 | then | `one_sign` | the signs that are worth assuming of a parameter with a negative `min` |
 | | `closure` | the bounds that parameters may equal |
+| | `boundary` | the equilibrium with those bounds included, if its formulas stand there |
 
 Two modules give a weaker result where that fails: `block_structure` at the disease-free state of a model that
 is too large for a Jacobian, and `special_cases` at an endemic state with no waning or no deaths from disease.
@@ -127,7 +128,7 @@ def _with_its_bounds(result: Stability, linearised: LinearisedEquilibrium) -> St
     def holds(on_bounds: LinearisedEquilibrium) -> bool:
         return says_as_much(_five_steps(on_bounds, refuting=False), result)
 
-    closed = closed_bounds(linearised, (*result.assuming, *result.stable_when), holds)
+    closed = closed_bounds(linearised, result.assuming, result.stable_when, holds)
     equilibrium = linearised.equilibrium
     if closed and equilibrium.unknowns and not equilibrium.solution:
         result = replace(result, may_not_exist=True)  # nothing shows that its root survives on a bound
@@ -183,6 +184,6 @@ def _or_why_not(
         return Stability(label=label, stable=None if has_no_jacobian else by_eigenvalues, reason=reason)
     # The formulas at an endemic state may have divided by a parameter or a compartment that is 0 here.
     if label != DISEASE_FREE and by_eigenvalues is not None and uncovered_values(context.system):
-        reason = None if result.status == "proved" else result.reason
-        return replace(result, stable=by_eigenvalues, reason=reason)
+        why_unproved = None if result.status == "proved" else result.reason
+        return replace(result, stable=by_eigenvalues, reason=why_unproved)
     return result

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 
+from sympy import Expr
+
 from episym.algebra.signs import SignReasoner
 from episym.analysis.equilibria.assumptions import gap
 from episym.analysis.linearisation.hypotheses import conditions_of, halves_of_equalities
@@ -34,18 +36,22 @@ def without_repeats(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
     """Also without any such as 1 > 0, and without a >= b after a > b."""
     kept: dict[object, Condition] = {}
     for condition in conditions:
-        if condition.left.short is None or condition.right.short is None:
-            kept[len(kept), None] = condition
+        margin = full_margin(condition)
+        if isinstance(margin, Expr) and margin.is_number and condition.holds:
             continue
-        margin = written_out(gap(condition), (*condition.left.where, *condition.right.where))
-        if margin.is_number and condition.holds:
-            continue
-        if margin not in kept or (_is_strict(condition) and not _is_strict(kept[margin])):
+        if margin not in kept or (is_strict(condition) and not is_strict(kept[margin])):
             kept[margin] = condition
     return tuple(kept.values())
 
 
-def _is_strict(condition: Condition) -> bool:
+def full_margin(condition: Condition) -> Expr | Condition:
+    """What it says is positive, with no names in it. One with no formula stands for itself."""
+    if condition.left.short is None or condition.right.short is None:
+        return condition
+    return written_out(gap(condition), (*condition.left.where, *condition.right.where))
+
+
+def is_strict(condition: Condition) -> bool:
     return condition.relation in ("<", ">")
 
 
@@ -66,9 +72,9 @@ def _follows(setting: ProofSetting, condition: Condition, stated: Collection[Fac
     """Whether it is proved from the bounds and the hypotheses that are `stated` anyway."""
     fact, prover = setting.equilibrium.fact(condition), setting.prover
     if fact is None or fact.expr == 0:
-        return fact is not None and not _is_strict(condition)
+        return fact is not None and not is_strict(condition)
     with suppress(NotDerived):
-        certificate = prover.prove_without_equations(prover.of(fact.expr), strict=_is_strict(condition))
+        certificate = prover.prove_without_equations(prover.of(fact.expr), strict=is_strict(condition))
         if certificate is not None:
             return all(each.condition is None or each in stated for each in certificate.facts)
     return False

@@ -109,7 +109,7 @@ def _with_its_bounds(equilibrium: SymbolicEquilibrium, simplification: Message) 
             map(inequality, case.assuming)
         )
 
-    closed = closed_bounds(linearised, case.assuming, holds)
+    closed = closed_bounds(linearised, case.assuming, (), holds)
     covered = {**closed, **{p: (zero,) for p, zero in case.fixed.items()}}
     return replace(case, closed=closed, outside=uncovered_values(equilibrium.system, covered))
 
