@@ -15,6 +15,7 @@ from episym.codegen.breakpoints import breakpoints
 from episym.codegen.next_generation import Cell, MatrixEntries, matrix_entries
 from episym.codegen.reproduction import ReproductionBlocks, reproduction_blocks
 from episym.derivation import Derivation
+from episym.model.empty_groups import with_empty_groups_guarded
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Program:
 
     def __init__(self, derivation: Derivation) -> None:
         self.derivation = derivation
-        self.system = derivation.system
+        self.system = with_empty_groups_guarded(derivation.system)
         self.rank = {x: i for i, x in enumerate(self.system.states)}  # also orders a CodePrinter's products
 
     def steps(self) -> Steps:

@@ -124,9 +124,11 @@ class _Proofreader:
         if len(states) != 1 or not per_head or self.losses_at_rate[per_head] != 1:
             return
         for loss in self.all_losses:
-            if loss.factors_per_head == per_head and loss.source != gain.target and loss.rate != gain.rate:
-                if not self._is_growth_of_a_total(gain, loss.source):
-                    yield loss
+            is_alike = (
+                loss.factors_per_head == per_head and loss.source != gain.target and loss.rate != gain.rate
+            )
+            if is_alike and not self._is_growth_of_a_total(gain, loss.source):
+                yield loss
 
     def _is_growth_of_a_total(self, gain: Flow, member: Symbol) -> bool:
         """Whether the gain is b*N in a population of its own, whose births dilute the proportion `member`."""

@@ -18,11 +18,11 @@ def definitions_in(exprs: Iterable[Expr], definitions: Mapping[Symbol, Expr]) ->
     """Those that `exprs` use, directly or through others, in their order."""
     if not definitions:
         return {}
-    parts = _parts_of(exprs, definitions)
+    parts = parts_of(exprs, definitions)
     return {symbol: expr for symbol, expr in definitions.items() if symbol in parts}
 
 
-def _parts_of(exprs: Iterable[Expr], definitions: Mapping[Symbol, Expr]) -> set[Expr]:
+def parts_of(exprs: Iterable[Expr], definitions: Mapping[Symbol, Expr]) -> set[Expr]:
     """A sum that many rates share is walked once, which `free_symbols` would not do."""
     parts = set()
     stack = list(exprs)
@@ -41,7 +41,7 @@ def without_unused_names(system: System) -> System:
     """
     counts = system.counts and without_unused_names(system.counts)
     formulas = [*(flow.rate for flow in system.flows), *system.disease_free.values()]
-    used = _parts_of(formulas, system.definitions)
+    used = parts_of(formulas, system.definitions)
     totals = _names_of_totals(system, [symbol for symbol in system.definitions if symbol not in used])
     definitions = {
         d: totals.get(d, expr) for d, expr in system.definitions.items() if d in used or d in totals
@@ -50,7 +50,7 @@ def without_unused_names(system: System) -> System:
     elsewhere = [*system.initial.values(), *(counts.parameters if counts else ())]
     for change in system.interventions:
         elsewhere += [change.at, *change.values, *change.values.values()]
-    used |= _parts_of(elsewhere, {})
+    used |= parts_of(elsewhere, {})
     parameters = tuple(p for p in system.parameters if p in used)
 
     is_all_used = len(parameters) == len(system.parameters) and definitions == system.definitions

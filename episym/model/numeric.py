@@ -1,7 +1,7 @@
 """The flows in floating point, with no symbolic step: what formulas are checked against.
 
 Each rate is turned into numpy code as it stands. Nothing here simplifies, solves or differentiates a
-formula, and nothing is imported from `episym.algebra`, so a fault in the algebra cannot confirm itself.
+formula, and no formula comes from `episym.algebra`, so a fault in the algebra cannot confirm itself.
 Derivatives come from a complex step: for an analytic f, the imaginary part of f(x + ih)/h is f'(x) up to
 a term in h^2.
 """
@@ -16,6 +16,7 @@ from scipy.sparse import csr_array
 from sympy import Basic, Expr, Mul, Symbol
 from sympy.core.relational import Relational
 
+from episym.model.empty_groups import with_empty_groups_guarded
 from episym.model.system import Flow, System
 from episym.spec.functions import BY_SYMPY_NAME, Arity, Function, Shape
 
@@ -163,7 +164,8 @@ class Numeric:
     def __init__(self, system: System) -> None:
         self.system = system
         groups = [system.states, system.parameters, [system.time]]
-        self._rates = compiled(groups, system.definitions, [flow.rate for flow in system.flows])
+        guarded = with_empty_groups_guarded(system)
+        self._rates = compiled(groups, guarded.definitions, [flow.rate for flow in guarded.flows])
         self.index = {x: i for i, x in enumerate(system.states)}
         self.stoichiometry = _stoichiometry(system.flows, self.index)
 

@@ -8,6 +8,7 @@ from sympy import Basic, Expr, Mul, S, log
 from episym.algebra.point import NoValue, Point
 from episym.errors import Diagnostic, Location, SpecError
 from episym.model.checks import capped
+from episym.model.empty_groups import totals_of_empty_groups
 from episym.model.expressions import Converter
 from episym.model.rates import Rates
 from episym.model.system import Flow, System
@@ -39,7 +40,7 @@ def check_values(
     checker.check_initial_values()
     if checker.errors:
         raise SpecError(*dict.fromkeys(checker.errors))
-    checker.check_divisors_at_start()
+    checker.check_divisors_at_start([term.expr for term in written])
 
     given = checker.given
     out_of_bounds = [warning for p, value in values if (warning := _out_of_bounds(p, value, given))]
@@ -127,14 +128,16 @@ class _Checker:
                 hint = "a compartment holds 0 or more"
                 self.warnings.append(Diagnostic("out-of-bounds", message, hint, place, "warning"))
 
-    def check_divisors_at_start(self) -> None:
+    def check_divisors_at_start(self, formulas: list[Expr]) -> None:
         """The divisors that `check_formula` has met. A spec that starts with nobody is not for simulation."""
         system = self.system
         if not any(self.given.get(initial) for initial in system.initial.values()):
             return
         start = Point({**self.given.values, **system.initial, system.time: 0})
-        for divisor, place in self._varying_divisors:
-            if start.get(divisor) == 0:
+        zeros = [(divisor, place) for divisor, place in self._varying_divisors if start.get(divisor) == 0]
+        harmless = totals_of_empty_groups(system, formulas) if zeros else set()
+        for divisor, place in zeros:
+            if divisor not in harmless:
                 message = f"a rate divides by {to_text(divisor)}, which is 0 at the initial values"
                 hint = "a simulation needs other initial values"
                 self.warnings.append(Diagnostic("division-by-zero", message, hint, place, "warning"))
@@ -160,6 +163,9 @@ class _Checker:
             causes = sorted(p.name for p in self.system.uses(divisor) & self._zeros if p != divisor)
             if causes:
                 message += f" ({listed(f'{name} = 0' for name in causes)})"
+            declared = self.system.declared.get(str(divisor))
+            if declared is not None and declared.family:
+                hint += "; if it is the size of an empty group, define it as the sum of its compartments"
             return Diagnostic("division-by-zero", message, hint, place)
         if part is S.ImaginaryUnit:
             culprit = "a root or logarithm of a negative number"

@@ -56,6 +56,8 @@ class Vanishing:
             return self._of_product(expr)
         if expr.is_Add:
             return self._of_sum(expr)
+        if expr.is_Piecewise and all(self._by_form(piece.expr) for piece in expr.args):
+            return True
         return None
 
     def _of_power(self, base: Expr, exponent: Expr) -> bool | None:
@@ -88,4 +90,6 @@ class Vanishing:
             return self._by_form(remaining[0])
         if any(is_negative(term) for term in remaining):
             return None  # they may cancel
+        if all(self._by_form(term) is None for term in remaining):
+            return None
         return False

@@ -12,6 +12,7 @@ from episym.codegen.exports.environment import template_environment
 from episym.codegen.exports.mathml import TIME, MathML
 from episym.codegen.identifiers import ascii_name, identifiers
 from episym.derivation import Derivation
+from episym.model.empty_groups import with_empty_groups_guarded
 from episym.model.system import Flow, System
 from episym.notation.text import to_text
 from episym.spec import print_expression
@@ -73,7 +74,7 @@ class _SbmlIds:
 
 def to_sbml(derivation: Derivation) -> str:
     """The model as an SBML document. `episym.sbml.import_sbml` reads all of it back."""
-    system = derivation.system
+    system = with_empty_groups_guarded(derivation.system)
     ids = _SbmlIds(system)
     rank = {x: i for i, x in enumerate(system.states)}
     infected = set(system.infected)
