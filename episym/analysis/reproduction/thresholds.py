@@ -74,6 +74,9 @@ def threshold(variants: Variants, p: Symbol) -> Threshold:
     if work.result.no_linearisation:
         return replace(question, reason=work.result.no_linearisation)
     moved = [cycle for cycle in work.cycles if scan.response.moves(cycle)]
+    is_tied = any(tie.parameter == p for tie in work.oracle.free_state.result.ties)
+    if is_tied and not work.result.sensitivity[p.name].value:
+        return replace(question, reason=NoThreshold.TIED(parameter=p))
     changes_the_form = p in symbols_in(work, form_conditions(work))
     if not moved and not changes_the_form:
         return _independent(question, scan)
@@ -90,8 +93,6 @@ def threshold(variants: Variants, p: Symbol) -> Threshold:
 
 def _independent(question: Threshold, scan: Scan) -> Threshold:
     work = scan.response.work
-    if any(tie.parameter == question.parameter for tie in work.oracle.free_state.result.ties):
-        return replace(question, reason=NoThreshold.TIED(parameter=question.parameter))
     reason = NoThreshold.INDEPENDENT(parameter=question.parameter)
     question = replace(question, outcome=NeverCrosses(), reason=reason)
     if work.result.value is None:
