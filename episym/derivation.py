@@ -11,7 +11,7 @@ from typing import Any, Self, TypeVar
 from episym.analysis.guard import guarded
 from episym.analysis.reproduction import hosts
 from episym.errors import Diagnostic, EpisymError, did_you_mean
-from episym.model import build, frozen
+from episym.model import build, frozen, without_unused_names
 from episym.results.base import Displayed, Quantity
 from episym.results.threshold import Threshold
 from episym.spec import override
@@ -43,7 +43,8 @@ class Derivation(Stages, Displayed):
         self._time = at_time
         self._failures: dict[str, NotDerived] = {}  # of the stages that have no record to carry a reason
         self.system = build(override(spec, scenario, values))
-        self.analysed = self.system if at_time is None else frozen(self.system, at_time)
+        self.frozen = self.system if at_time is None else frozen(self.system, at_time)
+        self.analysed = without_unused_names(self.frozen)
         self.asked_thresholds: tuple[str, ...] = ()
         self.asked_hosts: Mapping[str, Quantity] = {}
 

@@ -83,7 +83,7 @@ OPENING = (
 
 
 class Stages:
-    """`system` is the model as it was written, and `analysed` the same with any time dependence frozen."""
+    """`system` is as written, `frozen` the same at any time asked for, and `analysed` what its flows use."""
 
     numeric: Stage[Numeric] = Stage(
         subject="the numeric model",

@@ -48,7 +48,8 @@ class ModelAtValues:
 
     def __init__(self, derivation: Derivation) -> None:
         self.derivation = derivation
-        self.system = derivation.context.system  # this derives R0 and all that comes before it
+        self._context = derivation.context  # this derives R0 and all that comes before it
+        self.system = derivation.frozen  # with the definitions that only claims use
         self._proportions = proportion_names(self.system.spec)
 
     @cached_property
@@ -57,12 +58,12 @@ class ModelAtValues:
         if "equilibria" in vars(self.derivation):
             return self.derivation.equilibria
         with time_limit(BACKSTOP):
-            return points_at(self.derivation.context, {})
+            return points_at(self._context, {})
 
     @cached_property
     def totals(self) -> Mapping[Symbol, Expr]:
         """The conserved totals whose initial values are given, and those that a parameter stands for."""
-        totals = self.derivation.context.totals
+        totals = self._context.totals
         tied = {tie.total.symbol: tie.parameter for tie in self.derivation.disease_free.ties}
         return {symbol: initial for symbol, initial in totals.items() if initial is not None} | tied
 
@@ -77,7 +78,7 @@ class ModelAtValues:
     @cached_property
     def populations(self) -> list[tuple[Symbol, ...]]:
         """The compartments that flows join, but for those that only count."""
-        counters = self.derivation.context.structure.counters
+        counters = self._context.structure.counters
         return joined([x for x in self.system.states if x not in counters], self.system.flows)
 
     @cached_property
@@ -95,8 +96,8 @@ class ModelAtValues:
         if name in self.reproduction_numbers:
             return self.reproduction_numbers[name]
         state = self.derivation.disease_free.state
-        if name in self.derivation.context.totals or name in self.totals:
-            return replace(self.derivation.context.names.quantity(name), short=name)
+        if name in self._context.totals or name in self.totals:
+            return replace(self._context.names.quantity(name), short=name)
         stem = disease_free_stem(name.name)
         counts = self.system.counts or self.system
         if Symbol(stem) in {*counts.states, *counts.definitions, *self.system.states}:

@@ -31,6 +31,8 @@ def challenged(results: Mapping[str, Threshold], model: Derivation) -> Mapping[s
         result = results[name]
         if model.disease_free.stable_states:
             return result  # which of them the start reaches takes a simulation at each value
+        if result.parameter not in model.analysed.parameters:
+            return result  # no flow uses it
         if result.below_one is not None and _is_refuted(result, result.below_one, *setting()):
             return withheld(name, Refuted.THRESHOLD())
         return result

@@ -38,6 +38,7 @@ from episym.analysis.reproduction.routes import Routes
 from episym.analysis.reproduction.sensitivity import CycleIndices, index_of_largest
 from episym.analysis.reproduction.start import number_at_start
 from episym.analysis.reproduction.unrooted import with_unrooted_numbers
+from episym.model.needed import parameter_names
 from episym.model.system import System
 from episym.results.base import Condition, Matrix, Quantity
 from episym.results.disease_free import DiseaseFree
@@ -68,7 +69,7 @@ def result(work: R0Work) -> R0:
 
 def missing(system: System, error: NotDerived) -> R0:
     no_index = Quantity(reason=error.reason)
-    sensitivity = {p.name: no_index for p in system.parameters}
+    sensitivity = dict.fromkeys(parameter_names(system), no_index)
     return R0(
         reason=error.reason,
         flow_split=flow_split(system),
@@ -181,7 +182,7 @@ def _lazy_indices(system: System, index: Callable[[str], Quantity]) -> Mapping[s
     def no_index(parameter: str, reason: Reason) -> Quantity:
         return Quantity(reason=reason)
 
-    return Lazy("the index of", [p.name for p in system.parameters], index, no_index)
+    return Lazy("the index of", parameter_names(system), index, no_index)
 
 
 def _largest(components: Sequence[Component], names: Names) -> Quantity:

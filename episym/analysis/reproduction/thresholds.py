@@ -23,6 +23,7 @@ from episym.analysis.reproduction.critical_formulas import (
 from episym.analysis.reproduction.cycle import AnalysedCycle
 from episym.analysis.reproduction.response import form_conditions, symbols_in
 from episym.analysis.reproduction.variants import Variants
+from episym.model.needed import parameter_names
 from episym.model.system import System
 from episym.results.base import Quantity
 from episym.results.threshold import (
@@ -44,7 +45,7 @@ def thresholds(work: R0Work) -> Mapping[str, Threshold]:
     system, variants = work.names.system, Variants(work)
     return Lazy(
         "the threshold of",
-        [p.name for p in system.parameters],
+        parameter_names(system),
         lambda name: threshold(variants, Symbol(name)),
         lambda name, reason: _not_derived(system, name, reason),
     )
@@ -53,7 +54,7 @@ def thresholds(work: R0Work) -> Mapping[str, Threshold]:
 def missing(system: System, error: NotDerived) -> Mapping[str, Threshold]:
     return Lazy(
         "the threshold of",
-        [p.name for p in system.parameters],
+        parameter_names(system),
         lambda name: _not_derived(system, name, error.reason),
         lambda name, reason: _not_derived(system, name, reason),
     )
