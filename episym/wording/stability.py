@@ -39,6 +39,7 @@ class NoStability(Why):
         Code.NOT_APPLICABLE,
         "{flow} jumps at this state, so the linearisation says nothing of what happens near it",
     )
+    IMPOSSIBLE_HYPOTHESIS = Code.IMPOSSIBLE, "it would need {condition}, which no admissible parameters give"
     NEVER_AT_REST = (
         Code.IMPOSSIBLE,
         "there is no such equilibrium, as {compartments} would only fill or only drain",

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from sympy import Expr
 
+from episym.algebra.budget import size
 from episym.algebra.signs import SignReasoner
 from episym.analysis.equilibria.assumptions import gap
 from episym.analysis.linearisation.hypotheses import conditions_of, halves_of_equalities
@@ -12,6 +13,9 @@ from episym.analysis.stability.setting import ProofSetting
 from episym.proving.facts import Fact
 from episym.results.base import Condition, written_out
 from episym.wording.reasons import NotDerived
+from episym.wording.stability import NoStability
+
+_MAX_SIGNED = 100  # symbols in a hypothesis whose sign is looked at
 
 
 def hypotheses_of(
@@ -21,6 +25,8 @@ def hypotheses_of(
     given = conditions_of(fact for fact in equilibrium.given if fact in used)
     always = [*equilibrium.signs, *equilibrium.always_stated, *equilibrium.behind_existence]
     own = without_repeats([*always, *given])
+    if impossible := [c for c in own if _can_never_hold(setting, c)]:
+        raise NotDerived(NoStability.IMPOSSIBLE_HYPOTHESIS(condition=impossible[0]))
     if equilibrium.unknowns and not any(map(_has_a_reproduction_number, (*own, *stable_when))):
         return own
     # The proof is about a formula. A reader takes it for R0, which it is only under these conditions.
@@ -28,6 +34,7 @@ def hypotheses_of(
     equalities = halves_of_equalities(of_r0)
     if equilibrium.unknowns:
         of_r0 = tuple(c for c in of_r0 if c not in equalities or _is_open_to_an_endemic_state(setting, c))
+    of_r0 = tuple(c for c in of_r0 if not _can_never_hold(setting, c))  # the proof does not rest on them
     stated = {*setting.stated, *used}
     return without_repeats([*own, *(c for c in of_r0 if c in equalities or not _follows(setting, c, stated))])
 
@@ -57,6 +64,16 @@ def is_strict(condition: Condition) -> bool:
 
 def _has_a_reproduction_number(condition: Condition) -> bool:
     return any(named.role == "reproduction" for named in (*condition.left.where, *condition.right.where))
+
+
+def _can_never_hold(setting: ProofSetting, condition: Condition) -> bool:
+    """Such as 0 > 0, under which anything is true."""
+    if condition.holds or not is_strict(condition):
+        return False
+    margin = full_margin(condition)
+    if not isinstance(margin, Expr) or size(margin) > _MAX_SIGNED:
+        return False
+    return SignReasoner(setting.equilibrium.admissible).possible(margin).greatest <= 0
 
 
 def _is_open_to_an_endemic_state(setting: ProofSetting, half_of_equality: Condition) -> bool:
