@@ -147,9 +147,13 @@ def _exception(branch: Branch) -> Sentences:
         yield Sentence("This does not cover the given values", shown=View.ALL)
 
 
+def _opens_with_its_assumptions(branch: Branch) -> bool:
+    """They are left to the theorem on existence, unless a count of roots or solutions comes before it."""
+    return branch.existence is None or branch.root is not None or bool(branch.forces)
+
+
 def _assumptions(branch: Branch) -> Sentences:
-    """The theorem on existence states them itself, but a count of roots or solutions comes before it."""
-    if branch.assuming and (branch.existence is None or branch.root or branch.forces):
+    if branch.assuming and _opens_with_its_assumptions(branch):
         yield Sentence("We assume here that ", conditions(branch.assuming), shown=View.ALL)
 
 
@@ -250,6 +254,8 @@ def _existence(branch: Branch) -> Sentences:
         None: None,
     }
     theorem = replace(branch.existence, fixed={})  # the paragraph of a special case opens with them
+    if _opens_with_its_assumptions(branch):
+        theorem = replace(theorem, assuming=())
     yield from statement(theorem, after=at_given_values[branch.conditions_hold])
 
 

@@ -249,3 +249,11 @@ def test_the_users_exit_rates_keep_the_polynomial():
     ).equilibria.branches
     assert len(branch.root.polynomial.coefficients) == 3
     assert (stated(branch.assuming), stated(branch.exists)) == (["p < 1"], ["R0 > 1"])
+
+
+def test_a_supply_that_is_zero_only_in_floats():
+    """1 + tanh(-33) = 2 exp(-66), to 28 digits."""
+    flows = ["> I: I*(1 - I)", "> S: 1 + tanh(I - 33)", "S >: S"]
+    points = model("b: 1", *flows).equilibria.points
+    (free,) = (point for point in points if point.kind == "disease_free")
+    assert free.state[S].value == pytest.approx(2 * math.exp(-66), rel=1e-9, abs=0)

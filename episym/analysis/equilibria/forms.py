@@ -14,6 +14,7 @@ from episym.algebra.elimination import Work
 from episym.algebra.field import Field, Ratio
 from episym.algebra.readable import Writer
 from episym.algebra.signs import Bounds, bounded_sign
+from episym.analysis.equilibria.families import substituted_if_small
 from episym.analysis.equilibria.thresholds import RationalThreshold, ThresholdName
 from episym.wording.equilibria import NotSolved
 
@@ -168,8 +169,8 @@ class Forms:
                 variants.append(Form(penalty + self.cost(variant), variant))
         return variants
 
-    def unsigned_part(self, ratio: Ratio) -> Ratio:
-        """With the sign of `ratio`, and without its squares and its factors of evident sign."""
+    def unsigned_part(self, ratio: Ratio, positive: Sequence[Ratio]) -> Ratio:
+        """With the sign of `ratio` where all of `positive` are, without its factors of evident sign."""
         # A name is only as positive as its formula.
         meanings = self._disease_free | {threshold.slot: threshold.ratio for threshold in self.thresholds}
         used_names = [name for name in ratio.generators() if name in meanings]
@@ -177,7 +178,7 @@ class Forms:
         constant, factors = ratio.factors()
         kept = self.field.one if constant > 0 else -self.field.one
         for factor, power in factors:
-            if power % 2 == 0:
+            if power % 2 == 0 or any(self._has_sign_of(factor, other, meanings) for other in positive):
                 continue
             known = bounded_sign(factor, self.bounds)
             if known is None or not unsure_names.isdisjoint(factor.generators()):
@@ -185,6 +186,14 @@ class Forms:
             elif known < 0:
                 kept = -kept
         return kept
+
+    def _has_sign_of(self, factor: Ratio, other: Ratio, meanings: Mapping[Symbol, Ratio]) -> bool:
+        written_out = substituted_if_small(factor, meanings)
+        if not meanings.keys().isdisjoint(written_out.generators()):
+            return False
+        return any(
+            bounded_sign(both, self.bounds) == 1 for both in (written_out / other, written_out * other)
+        )
 
     def write(self, ratio: Ratio, names: Mapping[Symbol, Symbol]) -> Expr:
         """As a paper would print it. `names` has the name of each unknown."""

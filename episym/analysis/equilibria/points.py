@@ -25,6 +25,7 @@ from episym.wording.messages import Message
 from episym.wording.reasons import NotDerived
 
 _SECONDS = 20  # a backstop; the size budgets end the work long before
+_AT_REST = 1e-18  # a relative rate of change that is only rounding, at 50 digits with some of them cancelled
 
 StateFormulas = Mapping[Symbol, Quantity]
 
@@ -125,9 +126,14 @@ def _evaluated(model: ValuedModel, formulas: StateFormulas) -> State | None:
             return None
         if value != 0:
             state[x] = value
-    if not model.is_equilibrium(state):
-        return None
-    return state
+    if model.is_equilibrium(state):
+        return state
+    changes = model.precise_changes(state)
+    if changes is not None and all(
+        abs(change) <= _AT_REST * state.get(x, 0) for x, change in changes.items()
+    ):
+        return state
+    return None
 
 
 def _shared_as_at_the_start(model: ValuedModel) -> State | None:

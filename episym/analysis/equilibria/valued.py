@@ -137,3 +137,13 @@ class ValuedModel:
         # A little beside the state, since a rate such as r N (1 - N / K) may vanish at it.
         throughput = abs(numeric.stoichiometry) @ abs(numeric.rates(y * 1.01, self.parameters))
         return bool(np.all(abs(change[self.rows]) <= 1e-9 * throughput[self.rows] + 1e-50))
+
+    def precise_changes(self, state: State) -> dict[Symbol, Any] | None:
+        """The derivatives to 50 digits, in which 1 + tanh(-33) is not 0. None if they cannot be had."""
+        if len(self.reduced.states) > MAX_PRECISE:
+            return None
+        point = self.at_state(state)
+        try:
+            return {x: point.precise(self.system.odes[x]) for x in self.reduced.states}
+        except NoValue:
+            return None

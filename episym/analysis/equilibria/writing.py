@@ -55,7 +55,7 @@ def write_branch(
     if not family.is_rational:
         return _with_one_equation(branch, naming, thresholds, needs)
     exists = naming.side_conditions(sides, needs.further)
-    exists += tuple(_is_positive(naming, ratio) for ratio in needs.further)
+    exists += _are_positive(naming, needs.further)
     if written_root is None:
         return replace(branch, exists=exists)
     if exists and not written_root.is_certain and not any(_uses_the_state(naming, r) for r in needs.further):
@@ -69,7 +69,7 @@ def _uses_the_state(naming: BranchNames, ratio: Ratio) -> bool:
 
 def _of_the_parameters(naming: BranchNames, needs: Positivity) -> Needs:
     positive = [ratio for ratio in needs.further if not _uses_the_state(naming, ratio)]
-    return Needs(needs.sides, positive, [_is_positive(naming, ratio) for ratio in positive])
+    return Needs(needs.sides, positive, _are_positive(naming, positive))
 
 
 def _root_is_positive(naming: BranchNames, root: Root) -> Condition:
@@ -95,7 +95,12 @@ def _positivity(
     return positivity(coordinates, family.rules, [*thresholds, *others], forms.bounds, implied)
 
 
-def _is_positive(naming: BranchNames, ratio: Ratio) -> Condition:
+def _are_positive(naming: BranchNames, ratios: Sequence[Ratio]) -> tuple[Condition, ...]:
+    """Each condition leaves out what those before it make positive."""
+    return tuple(_is_positive(naming, ratio, ratios[:i]) for i, ratio in enumerate(ratios))
+
+
+def _is_positive(naming: BranchNames, ratio: Ratio, earlier: Sequence[Ratio]) -> Condition:
     """ratio > 0: as one threshold above another, or else with what is subtracted moved to the right."""
     forms, names = naming.forms, naming.names
     for larger, smaller in permutations(forms.thresholds, 2):
@@ -104,7 +109,7 @@ def _is_positive(naming: BranchNames, ratio: Ratio) -> Condition:
             if difference and bounded_sign(ratio / difference, forms.bounds) == 1:
                 return names.condition(larger.shown, ">", smaller.shown)
     shortest = forms.shortest(ratio, forms.thresholds).ratio
-    written = naming.write(forms.unsigned_part(shortest))
+    written = naming.write(forms.unsigned_part(shortest, earlier))
     subtracted = Add(*(term for term in Add.make_args(written) if term.could_extract_minus_sign()))
     if subtracted == written:
         return names.condition(written, ">", 0)

@@ -63,11 +63,16 @@ class Search:
                 cost = min(cost, _BUDGET / 2)  # so that even the largest model has a few faces tried
             budget -= cost
             self.starts_tried += starts
-            for point in self._on_face(face, starts):
+            for point in filter(self._stays_on_its_face, self._on_face(face, starts)):
                 points.append(point)
                 if face and len(point.varying) == n and not self.model.reduced.is_endemic(face):
                     spanned.append(set(face))
         return points
+
+    def _stays_on_its_face(self, point: RestPoint) -> bool:
+        """Not so if a flow into an empty compartment was only rounded to 0."""
+        changes = self.model.precise_changes(point.values) or {}
+        return not any(change for x, change in changes.items() if x not in point.values)
 
     def _operations(self) -> int:
         """In one evaluation of the rates."""
