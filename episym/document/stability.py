@@ -144,9 +144,9 @@ def _at_given_values(result: Stability, equilibria: Equilibria) -> Iterator[Sent
         verb = "are" if stable > 1 else "is"
         yield Sentence(opening, f" has {spelled(len(points), 'point')}, of which {count} {verb} stable")
     elif not points and result.label != DISEASE_FREE:
-        # On a bound, its formula may give a state with an empty compartment, which has another label.
-        is_on_a_bound = any(point.kind == "endemic" and not point.label for point in equilibria.points)
-        if equilibria.complete and not equilibria.reason and not is_on_a_bound:
+        # A point with no label may be this branch, with a compartment that a bound has emptied.
+        has_unlabelled = any(point.kind == "endemic" and not point.label for point in equilibria.points)
+        if equilibria.complete and not equilibria.reason and not has_unlabelled:
             yield Sentence(opening, " does not exist")
     elif result.stable is not None:
         parts: list[Inline] = [opening, " is stable" if result.stable else " is unstable"]
