@@ -87,7 +87,7 @@ class Stages:
 
     numeric: Stage[Numeric] = Stage(
         subject="the numeric model",
-        analysis="episym.model.numeric:Numeric",
+        analysis="episym.analysis.checking:numeric_model",
         needs=("analysed",),
     )
     conservation: Stage[Conservation] = Stage(

@@ -15,12 +15,21 @@ from numpy.typing import ArrayLike
 from sympy import Symbol
 
 from episym.algebra.point import NoValue, Point
+from episym.model.numeric import Numeric
 from episym.model.system import System
-from episym.wording.inline import Inline
+from episym.spec.size import gigabytes_allowed, size_of
+from episym.wording.inline import Inline, Number
 from episym.wording.reasons import Missing, NotDerived
 
 Sample = Mapping[Symbol, float]
 T = TypeVar("T")
+
+
+def numeric_model(system: System) -> Numeric:
+    """Every analysis starts from it, so this is where one that would not fit in memory is stopped."""
+    if not size_of(system.spec).can_be_analysed:
+        raise NotDerived(Missing.TOO_LARGE_TO_ANALYSE(gigabytes=Number(gigabytes_allowed())))
+    return Numeric(system)
 
 
 def samples(system: System, extra: tuple[Symbol, ...] = ()) -> Iterator[Sample]:

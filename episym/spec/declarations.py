@@ -27,7 +27,7 @@ from episym.spec.reading import (
 )
 from episym.spec.records import Compartment, Definition, Parameter
 from episym.spec.scope import Stratum
-from episym.spec.size import Size
+from episym.spec.size import ModelSize
 from episym.spec.slips import spaced_colon
 from episym.spec.source import Items, Pairs, Scalar, Value
 from episym.spec.tables import names_table
@@ -165,7 +165,7 @@ class Declarations:
         limits.within(len(scope.kinds) + members, limits.NAMES, "names", location)
         parameters = members if entry.kind == "parameter" and not _is_table(entry) else 0  # it may be sparse
         definitions = members if entry.kind == "definition" else 0
-        Size(scope.compartments, definitions=definitions, parameters=parameters).check(location)
+        ModelSize(scope.compartments, definitions=definitions, parameters=parameters).check(location)
         if entry.bound:
             scope.families[entry.name] = tuple(entry.bound.values())
         for _, name in scope.members(entry.name):

@@ -24,7 +24,7 @@ from episym.spec.reading import (
 )
 from episym.spec.records import Equation, Flow, Override
 from episym.spec.scope import Labels, Scope
-from episym.spec.size import Size
+from episym.spec.size import ModelSize
 from episym.spec.source import Items, Scalar, Value
 from episym.spec.stages import Exit
 from episym.spec.tree import ZERO, Indexed, Sum
@@ -114,7 +114,7 @@ class Flows:
                 raise SpecError(Diagnostic("conflicting-keys", message, "remove it", item.location))
             self.flat.append(Exit(replace(flow, source=start, target=end, rate=node), last, moves))
             if len(self.flat) % 1000 == 0:  # only now is it known how many a sparse table leaves
-                Size(scope.compartments, len(self.flat)).check(item.location)
+                ModelSize(scope.compartments, len(self.flat)).check(item.location)
 
     def _moved(self, target: Indexed, moves: Value, bound: dict[str, str]) -> Indexed:
         strata = self.scope.families.get(target.name, ())

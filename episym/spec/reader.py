@@ -22,6 +22,7 @@ from episym.spec.reading import Fields, Reader, key_word, missing, scalar, wrong
 from episym.spec.records import Compartment, Equation, Spec, Split, Written
 from episym.spec.scenarios import by_stage, read_interventions, read_scenarios
 from episym.spec.scope import Scope
+from episym.spec.size import size_of
 from episym.spec.source import Pairs, Problems, Scalar, Source, Value, is_null
 from episym.spec.stages import chain, staged_compartments, staged_flows
 
@@ -128,6 +129,7 @@ def _read(reader: Reader, root: Value, file: str) -> Spec:
     _check_dynamics(spec, top, root, problems)
     problems.settle()  # the checks below would only repeat a flow's or an equation's own error
     _check_complete(spec, wholes, reader)
+    size_of(spec).check(Location(file))
     return spec
 
 

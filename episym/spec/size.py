@@ -24,7 +24,7 @@ _TERM = 1_500
 
 
 @dataclass(frozen=True)
-class Size:
+class ModelSize:
     """The counts so far."""
 
     compartments: int = 0
@@ -34,20 +34,25 @@ class Size:
     terms: int = 0
 
     @property
-    def memory(self) -> int:
-        """In bytes."""
+    def to_hold(self) -> int:
+        """The bytes that it takes to read the model, and to write it out as code."""
         formulas = self.flows + self.definitions
-        return (
-            _START
-            + _PAIR_OF_COMPARTMENTS * self.compartments**2
-            + (_FORMULA + _FORMULA_BY_COMPARTMENT * self.compartments) * formulas
-            + _PARAMETER * self.parameters
-            + _TERM * self.terms
-        )
+        return _START + _FORMULA * formulas + _PARAMETER * self.parameters + _TERM * self.terms
+
+    @property
+    def to_analyse(self) -> int:
+        columns = _PAIR_OF_COMPARTMENTS * self.compartments
+        columns += _FORMULA_BY_COMPARTMENT * (self.flows + self.definitions)
+        return self.to_hold + columns * self.compartments
+
+    @property
+    def can_be_analysed(self) -> bool:
+        return self.to_analyse <= gigabytes_allowed() * _GIGABYTE
 
     def check(self, location: Location | None) -> None:
-        allowed = _gigabytes_allowed()
-        if self.memory <= allowed * _GIGABYTE:
+        """Refuse a model that cannot even be held. One that is only too large to analyse still runs."""
+        allowed = gigabytes_allowed()
+        if self.to_hold <= allowed * _GIGABYTE:
             return
         counts = ", ".join(f"{count:,} {what}" for what, count in vars(self).items() if count > 1)
         message = f"this model is too large for {allowed:g} GB of memory: it has at least {counts}"
@@ -58,17 +63,16 @@ class Size:
         raise SpecError(Diagnostic("limit-exceeded", message, hint, location))
 
 
-def check_size(spec: Spec) -> None:
+def size_of(spec: Spec) -> ModelSize:
     """Of the whole spec. Each term of an equation may be a flow."""
     equations = [equation.expr for equation in spec.equations.values()]
     flows = len(spec.flows) + sum(len(node.terms) if isinstance(node, Sum) else 1 for node in equations)
     formulas = [*equations, *(flow.rate for flow in spec.flows), *(d.expr for d in spec.definitions)]
     terms = sum(len(walk(node)) for node in formulas)
-    size = Size(len(spec.compartments), flows, len(spec.definitions), len(spec.parameters), terms)
-    size.check(Location(spec.file))
+    return ModelSize(len(spec.compartments), flows, len(spec.definitions), len(spec.parameters), terms)
 
 
-def _gigabytes_allowed() -> float:
+def gigabytes_allowed() -> float:
     text = os.environ.get("EPISYM_MEMORY_GB") or limits.GIGABYTES
     try:
         gigabytes = float(text)

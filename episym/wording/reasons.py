@@ -59,6 +59,10 @@ class Missing(Why):
     FAULT = Code.FAULT, "a fault in episym stopped this step ({error})"
     OUT_OF_TIME = Code.OVER_BUDGET, "the algebra passed its time limit"
     OUT_OF_MEMORY = Code.OVER_BUDGET, "the model is too large for this memory"
+    TOO_LARGE_TO_ANALYSE = (
+        Code.OVER_BUDGET,
+        "the model is too large to analyse in {gigabytes} GB of memory; EPISYM_MEMORY_GB raises that limit",
+    )
     FAILED_CHECK = Code.FAILED_CHECK, "the formula for {what} failed its numeric check, so it is withheld"
     UNCHECKED = (
         Code.FAILED_CHECK,

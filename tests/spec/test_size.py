@@ -4,8 +4,11 @@ import sys
 
 import pytest
 
+import episym
 from episym import SpecError, cli
 from episym.spec import parse_spec
+from episym.spec.size import size_of
+from episym.wording.reasons import Missing
 
 PATCHES = """
 strata: {{g: {count}}}
@@ -18,19 +21,25 @@ flows:
 """
 
 
-@pytest.mark.parametrize(("count", "to"), [(900, "r"), (4500, "g + 1"), (2500, "g + 1")])
-def test_too_large(count, to):
-    with pytest.raises(SpecError, match="too large for 4 GB"):
-        parse_spec(PATCHES.format(count=count, to=to))
+def test_too_large_to_hold(monkeypatch):
+    monkeypatch.setenv("EPISYM_MEMORY_GB", "1")
+    with pytest.raises(SpecError, match="limit-exceeded"):
+        parse_spec(PATCHES.format(count=300, to="r"))
+
+
+def test_one_that_is_too_large_to_analyse_still_opens():
+    model = episym.loads(PATCHES.format(count=2500, to="g + 1"))
+    assert len(model.odes) == 5000
+    assert model.r0.reason.mentions(Missing.TOO_LARGE_TO_ANALYSE) and model.r0.reason_code == "over_budget"
 
 
 def test_a_thousand_patches_in_a_row_fit():
-    assert len(parse_spec(PATCHES.format(count=1000, to="g + 1")).flows) == 1999
+    assert size_of(parse_spec(PATCHES.format(count=1000, to="g + 1"))).can_be_analysed
 
 
 def test_a_larger_machine_may_take_more(monkeypatch):
     monkeypatch.setenv("EPISYM_MEMORY_GB", "16")
-    assert len(parse_spec(PATCHES.format(count=2500, to="g + 1")).compartments) == 5000
+    assert size_of(parse_spec(PATCHES.format(count=2500, to="g + 1"))).can_be_analysed
     monkeypatch.setenv("EPISYM_MEMORY_GB", "lots")
     with pytest.raises(SpecError, match="bad-value"):
         parse_spec(PATCHES.format(count=2, to="r"))

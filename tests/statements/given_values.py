@@ -60,7 +60,7 @@ class AtGivenValues(Referee):
             near_ends = [end + side * 0.02 * abs(end) for end in ends for side in (1, -1)]
             far = (self.given[name] or 0.1) * 10 ** self.rng.uniform(-2, 2, 2)
             for number in (self.given[name], *near_ends, *far, low / 2):
-                if low < number < high and name != "N":
+                if low < number < high and name not in ("N", "q"):  # N is tied, and I^q has no slope
                     self.threshold_at(name, np.float64(number), intervals)
 
     def threshold_at(self, name, number, intervals):

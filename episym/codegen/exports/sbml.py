@@ -12,6 +12,7 @@ from episym.codegen.exports.environment import template_environment
 from episym.codegen.exports.mathml import TIME, MathML
 from episym.codegen.identifiers import ascii_name, identifiers
 from episym.derivation import Derivation
+from episym.files import sealed
 from episym.model.empty_groups import with_empty_groups_guarded
 from episym.model.system import Flow, System
 from episym.notation.text import to_text
@@ -74,6 +75,10 @@ class _SbmlIds:
 
 def to_sbml(derivation: Derivation) -> str:
     """The model as an SBML document. `episym.sbml.import_sbml` reads all of it back."""
+    return sealed(_document(derivation), ".xml")
+
+
+def _document(derivation: Derivation) -> str:
     system = with_empty_groups_guarded(derivation.system)
     ids = _SbmlIds(system)
     rank = {x: i for i, x in enumerate(system.states)}
