@@ -257,3 +257,11 @@ def test_a_supply_that_is_zero_only_in_floats():
     points = model("b: 1", *flows).equilibria.points
     (free,) = (point for point in points if point.kind == "disease_free")
     assert free.state[S].value == pytest.approx(2 * math.exp(-66), rel=1e-9, abs=0)
+
+
+def test_a_group_that_stays_empty_hides_no_equilibrium():
+    flows = ["> S: L", "S > I: b*S*(I/(S + I) + J/(U + J))", "I >: (g + mu)*I", "S >: mu*S"]
+    flows += ["U > J: b*U*I/(S + I)", "U >: mu*U", "J >: (g + mu)*J"]
+    result = model(f"{OPEN}, b: 0.22", *flows, start="S: 990, I: 10, U: 0, J: 0", infected="I, J").equilibria
+    assert result.complete
+    assert result.points[-1].state[I].value == pytest.approx(10 / 0.12)  # half are infected

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import product
 
-from sympy import Abs, Add, Expr, Max, Min, Piecewise, Symbol, preorder_traversal
+from sympy import Abs, Add, Expr, Max, Min, Mul, Piecewise, Pow, S, Symbol, preorder_traversal
 
 from episym.algebra.budget import TooLarge
 from episym.algebra.calculus import is_stepped
@@ -49,6 +50,7 @@ class Equations:
         self.field = Field(
             [*self.states, *SPARE_UNKNOWNS, *rates.values(), *totals, *extra, *definitions.values()]
         )
+        self._as_written = rates
         self.rates = {link: self._rational(rate) for link, rate in rates.items()}
         self.functions = self._functions_of_compartments(allow_functions)  # each with its compartment
         self.definitions = {symbol: self.field.of(expr) for symbol, expr in definitions.items()}
@@ -95,13 +97,21 @@ class Equations:
     def faces(self, work: Work) -> list[Face]:
         """Those on which the signs of the terms allow every equation to hold."""
         terms: dict[Symbol, list[Ratio]] = {x: [] for x in self.states}
-        for link, rate in self.rates.items():
+        for link in self.rates:
+            parts = self._parts(link)
             if link.source is not None:
-                terms[link.source].append(-rate)
+                terms[link.source] += [-part for part in parts]
             if link.target is not None:
-                terms[link.target].append(rate)
+                terms[link.target] += parts
         laws = [[self.law_equation(law, self.states)] for law in self.laws]
         return supports([*terms.values(), *laws], self.states, self.bounds, work, _MAX_FACES)
+
+    def _parts(self, link: FlowLink) -> list[Ratio]:
+        """A rate as a sum. Over one denominator, all of it would seem to vanish with an empty group."""
+        rate = self.rates[link]
+        if self.reduced.in_vacant_groups.isdisjoint(rate.bottom.generators()):
+            return [rate]
+        return [self.field.of(term) for term in _distributed(self._as_written[link])]
 
     def empty_on(self, face: Face) -> list[Symbol]:
         return [x for x in self.states if x not in face]
@@ -113,10 +123,19 @@ class Equations:
         for link, rate in self.rates.items():
             limit = at_zero(rate, empty)
             if limit is None:
+                limit = at_zero(self._without_shares_of_empty_groups(link, empty), empty)
+            if limit is None:
                 return None
             if limit:
                 rates[link] = limit
         return rates
+
+    def _without_shares_of_empty_groups(self, link: FlowLink, empty: Sequence[Symbol]) -> Ratio:
+        zeros = dict.fromkeys(self.reduced.in_vacant_groups.intersection(empty), S.Zero)
+        rate = self._as_written[link]
+        divisions = [power for power in rate.atoms(Pow) if power.exp.is_negative]
+        by_nobody = [power for power in divisions if power.base.xreplace(zeros) == 0]
+        return self.field.of(rate.xreplace(dict.fromkeys(by_nobody, S.Zero)))
 
     def leftover(self, rates: Rates, face: Face) -> list[Ratio]:
         """What must vanish too, for the empty compartments to stay empty; in a sound model, nothing."""
@@ -125,6 +144,15 @@ class Equations:
             if not any(x in weights for x in face):
                 equations.append(self.law_equation((weights, total), face))
         return [equation for equation in equations if equation]
+
+
+def _distributed(expr: Expr) -> list[Expr]:
+    """The terms of `expr`, with products of sums multiplied out, and denominators left as they are."""
+    if expr.is_Add:
+        return [term for part in expr.args for term in _distributed(part)]
+    if expr.is_Mul:
+        return [Mul(*chosen) for chosen in product(*map(_distributed, expr.args))]
+    return [expr]
 
 
 def _is_smooth_and_positive(function: Expr, x: Symbol, bounds: Bounds) -> bool:

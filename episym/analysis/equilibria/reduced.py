@@ -11,6 +11,7 @@ from sympy.core.relational import Relational
 from episym.algebra.calculus import Partials, is_stepped
 from episym.analysis.context import Context
 from episym.analysis.equilibria.assumptions import gap, implied, used_definitions
+from episym.model.empty_groups import totals_of_empty_groups
 from episym.results.base import Condition
 from episym.wording.equilibria import BranchMeaning
 
@@ -92,6 +93,12 @@ class Reduced:
         """Those that some rate depends on."""
         used = frozenset().union(*map(self.system.uses, self.links.values()))
         return [p for p in self.system.parameters if p in used]
+
+    @cached_property
+    def in_vacant_groups(self) -> frozenset[Symbol]:
+        """What makes up the groups that can be empty. A share of such a group, as I / N, is then 0."""
+        totals = totals_of_empty_groups(self.system, [flow.rate for flow in self.system.flows])
+        return frozenset().union(*map(self.system.uses, totals))
 
     @cached_property
     def implied(self) -> list[Condition]:
