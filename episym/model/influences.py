@@ -52,7 +52,7 @@ class InfluenceFinder:
 
     def _checks_on(self, x: Symbol) -> set[States]:
         if x not in self._of_class:
-            groups = set()
+            groups: set[States] = set()
             for flow in (*self._transmission.inflows[x], *self._transmission.outflows[x]):
                 states_in = self._rates.states if flow.target is None else self._beside_the_drivers
                 groups.update(map(states_in, Mul.make_args(flow.rate)))

@@ -88,12 +88,14 @@ class _Choice:
 
     def _is_step_of_another(self, cycle: Cycle) -> bool:
         """Contact hastens a step that its hosts take anyway, as reinfection does from latency."""
-        whole = cycle.members | cycle.hosts
-        if not any(whole <= other.members for other in self.web.holding(cycle.members) - {cycle}):
+        larger = [other for other in self.web.holding(cycle.members) if cycle.members < other.members]
+        hosts = cycle.hosts & members_of(larger)
+        if not hosts:
             return False
         entries = {contagion.flow for contagion in cycle.contagions}
-        further = [flow for flow in self._inflows(cycle.members) if flow not in entries]
-        return any(not cycle.hosts.isdisjoint(group) for group in self._drivers(further))
+        from_outside = [flow for flow in self._inflows(cycle.members) if flow.source not in cycle.members]
+        further = [flow for flow in from_outside if flow not in entries]
+        return any(not hosts.isdisjoint(group) for group in self._drivers(further))
 
     def _is_host_population(self, cycle: Cycle) -> bool:
         """Target cells, a tumour, prey or predators: it grows, and an infection lives in it."""
@@ -107,7 +109,7 @@ class _Choice:
         if not cycle.hosts or not self._preys(cycle):
             return False
         partners = [set().union(*self.rates.drivers(c.flow.rate)) for c in cycle.contagions]
-        prey = (self.web.killed_by(cycle) | set.intersection(*partners)) - cycle.members
+        prey = (self.web.killed_by(cycle) | cycle.hosts | set.intersection(*partners)) - cycle.members
         # What lives on a population that only grows, and can be absent, may as well be its parasite.
         return any(other.hosts or cycle in self.never_empty for other in self.web.holding(prey))
 
@@ -128,7 +130,7 @@ class _Choice:
     def _is_alarm(self, cycle: Cycle) -> bool:
         """Awareness or fear: the sight of an infection moves that infection's own hosts into it."""
         drivers = set().union(*self._drivers(self._inflows(cycle.members)))
-        for other in (self.web.holding(drivers) - {cycle}) & self.web.rivals(cycle):
+        for other in self.web.holding(drivers) & (self.web.rivals(cycle) | self.web.lodgers(cycle)):
             is_milder = cycle in self.harmless and other not in self.harmless
             if (is_milder or self.web.lodgers(cycle)) and self._alarms(other, cycle):
                 return True
@@ -149,8 +151,10 @@ class _Choice:
         return False
 
     def _is_consumer(self, cycle: Cycle) -> bool:
-        """A predator of the healthy: it grows on a sure infection's hosts, and does not die as they do."""
-        if cycle.converts or not any(other.converts for other in self.web.rivals(cycle)):
+        """Beside a sure infection, a predator of the healthy: it does not die as its hosts do."""
+        if cycle.converts or not cycle.hosts or not cycle.members.isdisjoint(self.web.infectious):
+            return False
+        if not any(other.converts for other in self.web.cycles):
             return False
         return self._causes_of_death(cycle.members).isdisjoint(self._causes_of_death(cycle.hosts))
 

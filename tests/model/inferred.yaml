@@ -280,3 +280,63 @@ imported_cases_and_a_lasting_habit:
   equations: {S: m - b*S*I - c*S*A - m*S, A: x + c*S*A - e*b*A*I - m*A, I: w + b*(S + e*A)*I - (g + m)*I}
   infected: [A, I]
   asks: [[I]]
+
+# Several kinds at once
+awareness_that_the_ill_start:
+  equations:
+    S: -b*S*F - a*S*A + l*Sa + d*R
+    I: b*S*F - a*I*A + l*Ia - (g + w)*I
+    R: g*I - a*R*A + l*Ra - d*R
+    Sa: -e*b*Sa*F + a*S*A - l*Sa + d*Ra
+    Ia: e*b*Sa*F + a*I*A + w*I - (l + h)*Ia
+    Ra: h*Ia + a*R*A - (l + d)*Ra
+  definitions: {A: Sa + Ia + Ra, F: I + k*Ia}
+  infected: [I, Ia]
+the_recovered_spread_awareness:
+  equations: {S: m - b*S*I - c*S*A + w*A - m*S, A: c*S*A + g*I - e*b*A*I - (w + m)*A, I: b*(S + e*A)*I - (g + m + d)*I}
+  infected: [A, I]
+  asks: [[I]]
+plankton_virus_and_nutrient:
+  equations: {N: D*(A - N) - a*N*P, P: e*a*N*P - b*P*V - D*P - c*P*Z, I: b*P*V - (l + D)*I - c*I*Z, V: k*I - D*V, Z: f*c*(P + I)*Z - h*Z}
+  infected: [I, V]
+two_kinds_of_target_cell:
+  equations: {T: s - d*T - b*T*V, I: b*T*V - a*I - p*I*Z, M: z - f*M - c*M*V, J: c*M*V - g*J - q*J*Z, V: k*I + n*J - u*V, Z: r*(I + J)*Z - h*Z}
+  infected: [I, J, V]
+helper_cells_drive_the_killers:
+  equations: {T: s - d*T - b*T*V, I: b*T*V - a*I - p*I*Z, V: k*I - u*V, Z: c*T*I*Z - h*Z, B: z + r*B*V - f*B}
+  infected: [I, V]
+logistic_immune_cells:
+  equations: {T: s - d*T - b*T*V, I: b*T*V - a*I - p*I*Z, V: k*I - u*V, Z: c*I*Z*(1 - Z/K) - h*Z}
+  infected: [I, V]
+bacteria_in_macrophages:
+  equations: {M: s - d*M - b*M*B, I: b*M*B - a*I - p*I*T, B: k*I + r*B*(1 - B/K) - q*M*B - u*B, T: c*I*(1 - T/L) - h*T}
+  infected: [I, B]
+phage_therapy:
+  equations: {B: r*B*(1 - B/K) - b*B*P - p*B*Z, I: b*B*P - a*I, P: k*I - b*B*P - u*P, Z: c*Z*(1 - Z/L)*B/(B + h)}
+  infected: [I, P]
+  asks: [[I, P, Z]]
+tumour_healthy_cells_and_virus:
+  equations: {H: g*H*(1 - H/L) - c*H*U, U: r*U*(1 - U/K) - e*H*U - b*U*V, I: b*U*V - a*I, V: k*I - u*V}
+  infected: [I, V]
+tumour_as_births_less_crowding:
+  equations: {U: r*U - c*U*(U + I) - b*U*V - p*U*E, I: b*U*V - c*I*(U + I) - a*I, V: k*I - u*V, E: q*I*E + f*U*E - h*E}
+  infected: [I, V]
+sick_prey_compete_and_breed:
+  equations: {S: r*(S + f*I)*(1 - (S + I)/K) - b*S*I - p*S*P/(1 + h*S), I: b*S*I - q*I*P - a*I + g*I*(1 - (S + I)/K), P: e*S*P/(1 + h*S) + j*I*P - d*P}
+  infected: [I]
+food_chain:
+  equations: {S: r*S*(1 - S/K) - b*S*I - p*S*P, I: b*S*I - q*I*P - a*I, P: e*(p*S + q*I)*P - c*P*Z - d*P, Z: f*c*P*Z - h*Z}
+  infected: [I]
+  asks: [[I, Z]]
+generalist_predator:
+  equations: {S: r*S*(1 - S/K) - b*S*I - p*S*P, I: b*S*I - q*I*P - a*I, P: g*P*(1 - P/(S + I + c))}
+  infected: [I]
+dead_end_with_waning:
+  equations: {S: -b*S*I + g*I, I: b*S*I - g*I, H: w*R - c*H*I/(1 + I), J: c*H*I/(1 + I) - (r + d)*J, R: r*J - w*R, D: d*J}
+  infected: [I, J]
+humans_first_in_the_spec:
+  equations: {H: -H*(c*I + k*J), E: H*(c*I + k*J) - s*E, J: s*E - r*J, R: r*J, S: q*S*(1 - (S + I)/K) - b*S*I, I: b*S*I - a*I}
+  infected: [E, J, I]
+bird_flu_that_mutates:
+  equations: {X: c - w*X*Y - d*X, Y: w*X*Y - (d + m)*Y, S: l - b*S*Y - k*S*H - u*S, B: b*S*Y - (u + e + f)*B, H: k*S*H + e*B - (u + a + g)*H, R: g*H - u*R}
+  infected: [Y, B, H]
