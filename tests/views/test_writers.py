@@ -23,6 +23,7 @@ from episym.document.tree import (
     UserText,
     View,
 )
+from episym.notation import vietnamese
 from episym.report.latex import LatexWriter, joined
 from episym.report.text import escape
 from episym.results.base import Condition, Named, Quantity, Step, Theorem
@@ -152,7 +153,8 @@ def test_text_stays_text():
     assert escape(r"50% & \input{a_b}") == r"50\% \& \textbackslash{}input\{a\_b\}"
     assert escape("Dvořák β") == r"Dvo\v{r}\'{a}k \ensuremath{\beta}"
     assert escape("[x]") == "{[}x]"
-    assert escape("".join(map(chr, range(0x3000)))).isascii()
+    beyond_ascii = {letter for letter in escape("".join(map(chr, range(0x3000)))) if not letter.isascii()}
+    assert beyond_ascii <= vietnamese.SLOTS.keys()  # which the preamble declares
 
 
 def test_a_sentence_has_one_colon():
