@@ -22,7 +22,7 @@ from episym.results.bifurcation import Bifurcation
 from episym.results.claims import Verdict
 from episym.results.reproduction import R0, Component
 from episym.results.stability import Stability
-from episym.wording.inline import Inline, Math, Number, Reproduction, Row, Signed, Term, Text
+from episym.wording.inline import EquilibriumName, Inline, Math, Number, Reproduction, Row, Signed, Term, Text
 from episym.wording.messages import by_number
 from episym.wording.plain import spelled
 
@@ -220,7 +220,9 @@ def _proved_stability(results: Sequence[Stability]) -> Iterator[Sentence]:
         subjects.append(f"{spelled(proved)} of the {kinds}")
     elif endemic:
         exception = ", but not for the endemic " + by_number(endemic, "equilibrium", "equilibria")
-    clause = Text("Conditions for local stability are proved for ", subjects, exception)
+    uncovered = [EquilibriumName(result.label) for result in results if result.outside or result.unmet]
+    caveat = Text("; for ", uncovered, " they do not cover the given values") if uncovered else None
+    clause = Text("Conditions for local stability are proved for ", subjects, exception, caveat)
     yield Sentence(IfPresent("section:stability", clause))
 
 

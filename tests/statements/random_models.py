@@ -123,7 +123,11 @@ def _one_host(m, kind):
     _treatment(m, recovered)
     if "vaccine" in extras:
         m.initial["V"] = 0
-        m.linear("S", "V", m.rate("phi", 0.002, 0.2, True))
+        if m.chance(0.25):
+            m.features.add("kink")
+            m.flow("S", "V", f"min({m.rate('phi', 0.002, 0.2)}*S, {m.rate('doses', 1, 20)})")
+        else:
+            m.linear("S", "V", m.rate("phi", 0.002, 0.2, True))
         m.linear("V", "S", m.rate("nu", 0.002, 0.05))
         m.flow("V", first, f"(1 - {m.share('psi')})*{force}*V")
     people = list(m.initial)

@@ -45,7 +45,9 @@ class Cuts:
 
 def form_conditions(work: R0Work) -> tuple[Condition, ...]:
     """Those under which the disease-free state and the rates have the form that R0 was derived from."""
-    return (*work.matrices.conditions, *work.oracle.free_state.result.conditions)
+    of_rates = [each for each in work.result.assumptions if each.kind is AssumptionKind.RATES_ARE_LINEARISED]
+    branches = of_rates[0].conditions if of_rates else ()
+    return (*branches, *work.oracle.free_state.result.conditions)
 
 
 def symbols_behind(work: R0Work, symbols: Iterable[Symbol]) -> set[Symbol]:
