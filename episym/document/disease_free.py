@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from sympy import Symbol
 
 from episym.derivation import Derivation
-from episym.document.condition_rows import condition_rows
 from episym.document.coordinates import Coordinates, coordinates
 from episym.document.phrases import THE_SYSTEM, at_given_values, because, by_reason, formula
 from episym.document.records import blocks
 from episym.document.tree import Block, Equation, Paragraph, Section, Sentence, Style, View
 from episym.results.base import Condition, Quantity
+from episym.results.condition_rows import condition_rows
 from episym.results.disease_free import DiseaseFree, StableState
 from episym.wording.inline import (
     R0,

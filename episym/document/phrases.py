@@ -5,11 +5,11 @@ from typing import Any, TypeVar
 
 from sympy import Expr, Symbol
 
-from episym.document.condition_rows import condition_rows
 from episym.document.tree import Equation, IfPresent, Ref, Sentence, Style, Styled, View
 from episym.notation.latex import Printer
 from episym.notation.latex_width import width
 from episym.results.base import Condition, Quantity
+from episym.results.condition_rows import condition_rows
 from episym.wording.inline import (
     Approximately,
     Inline,

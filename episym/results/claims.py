@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 
 from episym.results.base import Condition, Displayed, Quantity, Result
 from episym.results.comparisons import Closeness, Disagreement, SameThreshold, TrueStability, TrueValue
+from episym.results.condition_rows import condition_rows
 from episym.results.conventions import Convention
 from episym.spec.records import Claim
 from episym.wording.claims import (
@@ -190,12 +191,7 @@ _AGREEMENTS: Mapping[Compared | None, Remark] = {
 def _briefly(conditions: Sequence[Condition]) -> Inline:
     if sum(c.left.full_size + c.right.full_size for c in conditions) > _LONGEST_CONDITIONS:
         return Remark.ITS_CONDITIONS()
-    # An equality is recorded as two inequalities.
-    relations: dict[tuple[Quantity, Quantity], str] = {}
-    for c in conditions:
-        other = relations.get((c.left, c.right))
-        relations[c.left, c.right] = "=" if {other, c.relation} == {">=", "<="} else c.relation
-    return [Math(left, relation, right) for (left, right), relation in relations.items()]
+    return [Math(*row) for row in condition_rows(conditions)]
 
 
 def _stating(formula: Quantity) -> Message:

@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import random
 import re
@@ -194,3 +195,15 @@ def test_tying_or_freeing_a_parameter_keeps_the_split(values):
 def test_a_space_may_follow_an_equations_first_minus():
     head = "compartments: {S: 1, I: 0}\nparameters: {b: 3, g: 2}\nequations:\n"
     assert episym.loads(head + "  dS/dt: - b*S*I + g*I\n  dI/dt: - g*I + b*S*I").r0.value == 1.5
+
+
+def test_the_logarithm_of_a_chance_to_escape_is_negative():
+    """A chain-binomial force of infection: R0 = -log(1 - p) (L/m)/(g + m)."""
+    model = episym.loads("""
+        compartments: {S: 990, I: 10}
+        parameters: {L: 10, m: 0.01, p: {value: 0.0005, max: 1}, g: 0.1}
+        equations: {S: L + log(1 - p)*S*I - m*S, I: -log(1 - p)*S*I - (g + m)*I}
+    """)
+    assert [x.name for x in model.system.infected] == ["I"]
+    assert model.r0.value == pytest.approx(-math.log(0.9995) * 1000 / 0.11)
+    assert all(diagnostic.severity == "note" for diagnostic in model.diagnostics)

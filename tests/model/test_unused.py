@@ -41,7 +41,7 @@ def test_the_results_are_identical(cluttered):
 def test_the_unused_names_are_still_there(cluttered):
     document = cluttered.to_json()
     assert {"Rp", "cases", "bill"} <= document["definitions"].keys()
-    assert UNUSED <= document["parameters"].keys()
+    assert document["parameters"].keys() >= UNUSED
     assert [claim["status"] for claim in document["claims"]] == ["holds"]
     assert document["r0"]["sensitivity"]["cost"]["value"] == 0
     assert cluttered.thresholds["cost"].value is None

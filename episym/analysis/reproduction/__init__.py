@@ -136,7 +136,7 @@ def reproduction(disease_free: DiseaseFree, free_state: DiseaseFreeWork | None) 
         no_linearisation=rates.jump,
         infection_to_infection=components[0].infection_to_infection if len(components) == 1 else None,
         at_start=None if largest.value is None else number_at_start(names, groups, rates.empty),
-        notes=(*notes, *_notes(system, components, never_left)),
+        notes=(*notes, *_notes(system, not components and not failure, never_left)),
         sensitivity=_lazy_indices(system, partial(index_of_largest, largest, components)),
     )
     return R0Work(r0, names, tuple(cycles), oracle, matrices)
@@ -222,11 +222,11 @@ def _collected(components: Sequence[Component]) -> Expr | None:
     return Max(*(c.expr for c in components), evaluate=False)
 
 
-def _notes(system: System, components: Sequence[Component], never_left: Sequence[Symbol]) -> list[Message]:
+def _notes(system: System, is_zero: bool, never_left: Sequence[Symbol]) -> list[Message]:
     notes = []
     if never_left:
         notes.append(R0Note.NO_EXIT(states=never_left))
-    if not components:
+    if is_zero:
         notes.append(R0Note.NO_CYCLE())
     if system.frozen_at is not None:
         notes.append(R0Note.FROZEN(time=system.frozen_at))
