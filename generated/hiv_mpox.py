@@ -287,7 +287,7 @@ def _cycle_3(beta_h, mu_h, d_a, rho_a1, phi_2):
     k_3 = mu_h + rho_a1
     k_4 = mu_h + d_a
     return (
-        beta_h / k_3 + beta_h * phi_2 * rho_a1 / (k_3 * k_4),  # R0h
+        beta_h * (1.0 + phi_2 * rho_a1 / k_4) / k_3,  # R0h
     )
 
 
@@ -1532,6 +1532,8 @@ class ReproductionNumbers:
         def checked(t: float, y: Array, sets: Array) -> Array:
             self._check_totals(t, y, sets, is_overridden=y0 is not None)
             table = function(y, sets)
+            if self.counted and np.isnan(y[self.counted]).all(axis=1).any() and np.isnan(table).all():
+                raise ValueError("R0 depends on a total of initial values, and one is missing: give it in y0")
             if self.faults is not None:
                 table[:, self.faults(self.time, y, sets).any(axis=0)] = np.nan
             self.disease_free.discard_unstable(table, y, sets)
@@ -1540,8 +1542,6 @@ class ReproductionNumbers:
         return self.model.over_sets(checked, rows, p, y0)
 
     def _check_totals(self, t: float, y0: Array, p: Array, is_overridden: bool) -> None:
-        if self.counted and np.isnan(y0[self.counted]).all(axis=1).any():
-            raise ValueError("R0 depends on a total of initial values, and one is missing: give it in y0")
         if self.totals is not None and is_overridden:
             pairs = self.totals(t, y0, p)
             given = pairs[0::2]
@@ -1681,3 +1681,4 @@ _solve = Troughs(
     effective=_effective,
     probes=64,
 )
+# Checksum 2a57efffb436cbdc: once this file is edited, episym does not replace it.

@@ -1212,6 +1212,8 @@ class ReproductionNumbers:
         def checked(t: float, y: Array, sets: Array) -> Array:
             self._check_totals(t, y, sets, is_overridden=y0 is not None)
             table = function(y, sets)
+            if self.counted and np.isnan(y[self.counted]).all(axis=1).any() and np.isnan(table).all():
+                raise ValueError("R0 depends on a total of initial values, and one is missing: give it in y0")
             if self.faults is not None:
                 table[:, self.faults(self.time, y, sets).any(axis=0)] = np.nan
             self.disease_free.discard_unstable(table, y, sets)
@@ -1220,8 +1222,6 @@ class ReproductionNumbers:
         return self.model.over_sets(checked, rows, p, y0)
 
     def _check_totals(self, t: float, y0: Array, p: Array, is_overridden: bool) -> None:
-        if self.counted and np.isnan(y0[self.counted]).all(axis=1).any():
-            raise ValueError("R0 depends on a total of initial values, and one is missing: give it in y0")
         if self.totals is not None and is_overridden:
             pairs = self.totals(t, y0, p)
             given = pairs[0::2]
@@ -1333,3 +1333,4 @@ _reproduction = ReproductionNumbers(
     next_generation=_matrices,
 )
 _solve = Troughs(SmoothSolver(_equations), infected=[2], cycles=[[0]], effective=_effective, probes=64)
+# Checksum 43cf79bdd5d6a68c: once this file is edited, episym does not replace it.

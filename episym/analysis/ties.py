@@ -12,19 +12,17 @@ a value is missing the name must speak for it. Every result states the tie, and 
 """
 
 import math
-import re
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 
 from sympy import Add, Expr, Mul, Symbol
 
 from episym.algebra.point import Point
+from episym.model.needed import NAME_OF_A_TOTAL
 from episym.model.system import System
 
 Group = tuple[Symbol, ...]
 
-_WORDS = r"total_?pop(?:ulation)?|pop(?:ulation)?(?:_?size)?|total"
-_NAME_OF_A_TOTAL = re.compile(rf"(?:(?i:{_WORDS})|N|n$)_?(?P<group>\w*)")
 _NO_GROUP = {"", "0", "t", "tot", "total", "pop"}  # after the N, these name no one population
 
 
@@ -50,7 +48,7 @@ class Ties:
         return found[0] if len(found) == 1 else None
 
     def _is_total(self, p: Symbol, members: frozenset[Symbol], total: float | None) -> bool:
-        has_the_name = _NAME_OF_A_TOTAL.fullmatch(p.name) is not None
+        has_the_name = NAME_OF_A_TOTAL.fullmatch(p.name) is not None
         if total is None or p not in self._system.values:
             is_telling = False
             known = sum(self._given.get(self._system.initial.get(x, x)) or 0 for x in members)
@@ -80,7 +78,7 @@ class Ties:
         """Those that take part in every contact that p divides. Its name may single one out."""
         contacts = self._contacts_by_divisor.get(p, [])
         meant = [group for group in self._populations if all(not c.isdisjoint(group) for c in contacts)]
-        name = _NAME_OF_A_TOTAL.fullmatch(p.name)
+        name = NAME_OF_A_TOTAL.fullmatch(p.name)
         if name is None:
             return meant
         label = name["group"].lower()

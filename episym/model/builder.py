@@ -37,7 +37,7 @@ Choices = list[bool | None]  # for each flow, whether the spec calls it a new in
 
 def build(spec: Spec) -> System:
     """Raises SpecError for a model that cannot be evaluated. Lesser faults are in `diagnostics`."""
-    convert = Converter(time_symbol(spec))
+    convert = Converter(time_symbol(spec), outer_signs=bool(spec.equations))
     system = system_without_flows(spec, convert)
     rates = Rates(system)
     equations = {convert.symbol(x): _terms(equation, convert) for x, equation in spec.equations.items()}

@@ -60,7 +60,7 @@ def totals_of_empty_groups(system: System, formulas: list[Expr]) -> set[Expr]:
 
 
 def _vacant_classes(system: System) -> set[Basic]:
-    """Those that start empty, if only in a scenario, and those that an intervention sets.
+    """Those that start empty, if only in a scenario, and those that an intervention sets afresh.
 
     A spec that starts with nobody is not for simulation, and has none.
     """
@@ -75,7 +75,8 @@ def _vacant_classes(system: System) -> set[Basic]:
     if zeros:
         is_zero = Vanishing({}, zeros)
         vacant |= {x for x, initial in system.initial.items() if is_zero(initial)}
-    return vacant.union(*(change.values.keys() & sizes.keys() for change in system.interventions))
+    changes = (pair for change in system.interventions for pair in change.values.items())
+    return vacant | {x for x, value in changes if x in sizes and not value.has(x)}
 
 
 def _is_division(part: Basic) -> bool:

@@ -80,10 +80,14 @@ def total(terms: list[Expr]) -> Expr:
 
 
 class Converter:
-    """Call with a tree. An undeclared `t` becomes `time`."""
+    """Call with a tree. An undeclared `t` becomes `time`.
 
-    def __init__(self, time: Symbol) -> None:
+    With `outer_signs`, log(1 - p) becomes -log(1/(1 - p)), so that a term's sign can be read off its front.
+    """
+
+    def __init__(self, time: Symbol, outer_signs: bool = False) -> None:
         self.time = time
+        self._outer_signs = outer_signs
         self.used: set[str] = set()  # every name met so far
         self._symbols: dict[str, Symbol] = {}
         self._reciprocals: dict[Expr, Expr] = {}
@@ -131,6 +135,8 @@ class Converter:
                 return self.time
             case Builtin("pi"):
                 return S.Pi
+            case Call("log", [Sum([Number(1), Negative()]) as chance]) if self._outer_signs:
+                return -sympy.log(1 / self(chance))
             case Call(function, arguments):
                 try:
                     return _FUNCTIONS[function](*map(self, arguments))

@@ -5,6 +5,7 @@ was typed only to state a claim, or to be plotted, would change the form of a re
 And an unused parameter with no value would leave every number without one.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -12,6 +13,9 @@ from sympy import Add, Expr, Symbol
 
 from episym.algebra.linear import blocks
 from episym.model.system import System
+
+_WORDS = r"total_?pop(?:ulation)?|pop(?:ulation)?(?:_?size)?|total"
+NAME_OF_A_TOTAL = re.compile(rf"(?:(?i:{_WORDS})|N|n$)_?(?P<group>\w*)")
 
 
 def definitions_in(exprs: Iterable[Expr], definitions: Mapping[Symbol, Expr]) -> dict[Symbol, Expr]:
@@ -38,6 +42,7 @@ def without_unused_names(system: System) -> System:
     """The user's name for the total of a population stays, since results call that total by it.
 
     A parameter stays if it is in the initial values or an intervention, or if it cancels in proportions.
+    So does one with a value and the name of a total, which it may stand for.
     """
     counts = system.counts and without_unused_names(system.counts)
     formulas = [*(flow.rate for flow in system.flows), *system.disease_free.values()]
@@ -51,6 +56,7 @@ def without_unused_names(system: System) -> System:
     for change in system.interventions:
         elsewhere += [change.at, *change.values, *change.values.values()]
     used |= parts_of(elsewhere, {})
+    used |= {p for p in system.values if p not in used and NAME_OF_A_TOTAL.fullmatch(p.name)}
     parameters = tuple(p for p in system.parameters if p in used)
 
     is_all_used = len(parameters) == len(system.parameters) and definitions == system.definitions

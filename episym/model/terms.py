@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sympy import Add, Expr, Mul, Symbol, log
+from sympy import Add, Expr, Mul, Symbol
 
 from episym.errors import Location
 from episym.model.expressions import product
@@ -76,9 +76,6 @@ def signed(expr: Expr) -> SignedAmount:
 
 
 def _is_backwards(factor: Expr) -> bool:
-    if isinstance(factor, log):  # that of the chance 1 - p to escape is negative
-        terms = Add.make_args(factor.args[0])
-        return len(terms) > 1 and terms[0] == 1 and all(map(is_negative, terms[1:]))
     if not factor.is_Add:
         return False
     first = factor.args[0]  # sympy puts a sum's number first

@@ -82,16 +82,19 @@ def _fails_to_exist(branch: Branch, states: RestStates, trials: Trials) -> bool:
     cases = Cases(trials)
     if branch.root is not None:
         roots = _positive_roots(branch.root.polynomial, cases)
-        cases = Cases(trials.take([trial for trial, row in enumerate(roots) for _ in row]))
-        cases.define(branch.root.polynomial.variable, np.array([root for row in roots for root in row]))
+        cases = Cases(
+            trials.take(np.repeat(np.arange(len(trials)), np.array([len(row or ()) for row in roots], int)))
+        )
+        cases.define(branch.root.polynomial.variable, np.array([root for row in roots for root in row or ()]))
     is_none = states.is_equilibrium(Cases(cases.trials, states.from_formulas(cases, branch.state))).false
     exists = Truth(np.zeros(len(cases), bool), is_none)
     return cases.refute(f"that {branch.label} exists", counterexamples(branch.existence, cases, exists))
 
 
 def _miscounts_roots(branch: Branch, root: Root, cases: Cases) -> bool:
-    counts = np.array([len(row) for row in _positive_roots(root.polynomial, cases)], int)
-    is_clear = _has_simple_roots(root.polynomial, cases)
+    roots = _positive_roots(root.polynomial, cases)
+    counts = np.array([len(row or ()) for row in roots], int)
+    is_clear = np.array([row is not None for row in roots], bool)
     assumed = cases.truth([*branch.assuming, *root.rule_of_signs.assuming]).true
     for case in root.rule_of_signs.cases:
         applies = is_clear & assumed & cases.truth(case.when).true
@@ -104,26 +107,19 @@ def _miscounts_roots(branch: Branch, root: Root, cases: Cases) -> bool:
     return False
 
 
-def _roots(polynomial: Polynomial, cases: Cases) -> list[NDArray | None]:
-    """In each case; None where a coefficient has no value."""
+def _positive_roots(polynomial: Polynomial, cases: Cases) -> list[list[float] | None]:
+    """In each case; None where a coefficient has no value, or rounding could change their number."""
     coefficients = np.array([cases.value(coefficient) for coefficient in polynomial.coefficients])
-    return [np.roots(column) if np.isfinite(column).all() else None for column in coefficients.T]
-
-
-def _positive_roots(polynomial: Polynomial, cases: Cases) -> list[Sequence[float]]:
-    rows: list[Sequence[float]] = []
-    for roots in _roots(polynomial, cases):
-        rows.append([z.real for z in roots if z.imag == 0 and z.real > 0] if _is_clear(roots) else [])
+    rows: list[list[float] | None] = []
+    for column in coefficients.T:
+        roots = np.roots(column) if np.isfinite(column).all() else np.array([])
+        rows.append([z.real for z in roots if z.imag == 0 and z.real > 0] if _is_clear(roots) else None)
     return rows
 
 
-def _has_simple_roots(polynomial: Polynomial, cases: Cases) -> NDArray:
-    return np.array([_is_clear(roots) for roots in _roots(polynomial, cases)], bool)
-
-
-def _is_clear(roots: NDArray | None) -> bool:
+def _is_clear(roots: NDArray) -> bool:
     """Whether rounding cannot have moved one across 0, or off the real line."""
-    if roots is None or len(roots) == 0 or abs(roots).min() <= 1e-9 * abs(roots).max():
+    if len(roots) == 0 or abs(roots).min() <= 1e-9 * abs(roots).max():
         return False
     gaps = abs(roots[:, None] - roots) / abs(roots) + np.eye(len(roots))
     return bool(gaps.min() > _SAME)

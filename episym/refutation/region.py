@@ -64,7 +64,7 @@ def _passes_a_bound(result: Structure, numeric: Numeric, trials: Trials) -> bool
     for population, members in zip(bounded, rows):
         _scale(states, members, cases.value(population.bound))
     changes, sizes = _changes(numeric, trials, states)
-    grows = (states < 0).any(axis=0)  # as a negative bound is no bound
+    grows = np.asarray((states < 0).any(axis=0))  # as a negative bound is no bound
     for members in rows:
         grows |= changes[members].sum(axis=0) > _CLEAR * sizes[members].sum(axis=0)
     return cases.refute("the invariant region", counterexamples(theorem, cases, Truth(~grows, grows)))

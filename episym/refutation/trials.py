@@ -34,7 +34,7 @@ class Trials:
     def parameters(self) -> NDArray:
         return self.values[: len(self.system.parameters)]
 
-    def take(self, which: ArrayLike) -> Trials:
+    def take(self, which: NDArray) -> Trials:
         """Those that a mask or a list of positions picks. A position may repeat."""
         return Trials(self.system, self.symbols, self.values[:, which])
 
@@ -51,7 +51,7 @@ class Trials:
         for parameter, ends in (closed or {}).items():
             row = self.symbols.index(parameter)
             inside[row] |= np.isin(self.values[row], [float(end) for end in ends])
-        return inside.all(axis=0)
+        return np.asarray(inside.all(axis=0))
 
     def on_bounds(self, closed: Bounds) -> Trials:
         """The same, but with each of these parameters on one of these bounds in about a third of them."""
