@@ -38,14 +38,18 @@ class ForAllValues(Referee):
         structure = self.document["structure"]
         if not (self.covers(structure, p) and hold(structure.get("assuming", []), self.scope(p))):
             return
-        for population in structure["populations"]:
+        y = self.rng.uniform(0, 1, len(self.numerics.names)) ** 4
+        bounded = {}
+        for population in structure["populations"]:  # all go on their bounds, as one may feed another
             bound = value(population["bound"], self.scope(p))
             if np.isfinite(bound):
-                rows = [self.numerics.names.index(x) for x in population["compartments"]]
-                y = self.rng.uniform(0, 1, len(self.numerics.names)) ** 4
+                rows = bounded[population["name"]] = [
+                    self.numerics.names.index(x) for x in population["compartments"]
+                ]
                 y[rows] *= bound / y[rows].sum()
-                change, size = self.numerics.rhs(y, p)[rows].sum(), abs(self.numerics.rates(y, p)).sum()
-                self.expect("a bound", bound > 0 and change <= 1e-9 * size, p, population["name"])
+        for name, rows in bounded.items():
+            change, size = self.numerics.rhs(y, p)[rows].sum(), abs(self.numerics.rates(y, p)).sum()
+            self.expect("a bound", y[rows].sum() > 0 and change <= 1e-9 * size, p, name)
 
     def formula_of_r0(self, p):
         r0 = self.document["r0"]
