@@ -10,7 +10,7 @@ from episym.document.phrases import THE_SYSTEM, at_given_values, because, by_rea
 from episym.document.records import blocks
 from episym.document.tree import Block, Equation, Paragraph, Section, Sentence, Style, View
 from episym.results.base import Condition, Quantity
-from episym.results.condition_rows import condition_rows
+from episym.results.conditions import condition_rows
 from episym.results.disease_free import DiseaseFree, StableState
 from episym.wording.inline import (
     R0,

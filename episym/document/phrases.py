@@ -9,7 +9,7 @@ from episym.document.tree import Equation, IfPresent, Ref, Sentence, Style, Styl
 from episym.notation.latex import Printer
 from episym.notation.latex_width import width
 from episym.results.base import Condition, Quantity
-from episym.results.condition_rows import condition_rows
+from episym.results.conditions import condition_rows
 from episym.wording.inline import (
     Approximately,
     Inline,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from episym.document.phrases import because, equals
 from episym.document.tree import Equation, Sentence, Style, View
 from episym.results.base import Condition
-from episym.results.condition_rows import condition_rows
+from episym.results.conditions import condition_rows
 from episym.results.reproduction import R0, Component, InfectionToInfection, flow_names
 from episym.wording.inline import (
     Inline,

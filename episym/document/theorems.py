@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 from episym.document.phrases import assignments, conditions, formula
 from episym.document.tree import Block, Conclusion, Equation, Paragraph, Proposition, Sentence, View
 from episym.results.base import Condition, Step, Theorem
-from episym.results.condition_rows import condition_rows
+from episym.results.conditions import condition_rows
 from episym.wording.inline import Inline, Listed, Math, Text
 from episym.wording.messages import by_number
 

@@ -11,7 +11,7 @@ from sympy import Expr, Symbol
 
 from episym.results.base import Condition, Displayed, Quantity, Result
 from episym.results.comparisons import Closeness, Disagreement, SameThreshold, TrueStability, TrueValue
-from episym.results.condition_rows import condition_rows
+from episym.results.conditions import condition_rows
 from episym.results.conventions import Convention
 from episym.spec.records import Claim
 from episym.wording.claims import (

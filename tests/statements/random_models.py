@@ -18,6 +18,7 @@ class RandomModel:
     infected: list = field(default_factory=list)
     strains: list = field(default_factory=list)  # sets of infected compartments that can be absent together
     features: set = field(default_factory=set)
+    as_equations: bool = False  # and with the infected left to be inferred
     stratified: dict | None = None  # the spec, where it is not the flat one
 
     def rate(self, name, low, high, may_be_zero=False):
@@ -68,9 +69,18 @@ class RandomModel:
             "definitions": self.definitions,
             "flows": [_flow(source, target, rate) for source, target, rate in self.flows],
         }
-        return "\n".join(
-            f"{key}: {json.dumps(part)}" for key, part in (self.stratified or flat).items() if part
-        )
+        if self.as_equations:
+            flat |= {"infected": None, "flows": None, "equations": self.equations()}
+        parts = self.stratified or flat
+        return "\n".join(f"{key}: {json.dumps(part)}" for key, part in parts.items() if part)
+
+    def equations(self):
+        terms = {x: [] for x in self.initial}
+        for source, target, rate in self.flows:
+            for x, sign in ((source, "-"), (target, "+")):
+                if x:
+                    terms[x].append(f"{sign} {rate}")
+        return {x: " ".join(parts).removeprefix("+ ") for x, parts in terms.items()}
 
 
 def _flow(source, target, rate):
@@ -81,9 +91,9 @@ def _flow(source, target, rate):
 def random_model(seed):
     model = RandomModel(random.Random(seed))
     kind = model.pick(one_host=11, two_strains=3, vector=2, reservoir=2, strata=2)
-    {"one_host": _one_host, "two_strains": _two_strains, "strata": _strata}.get(kind, _two_species)(
-        model, kind
-    )
+    builders = {"one_host": _one_host, "two_strains": _two_strains, "strata": _strata}
+    builders.get(kind, _two_species)(model, kind)
+    model.as_equations = model.chance(0.3)
     return model
 
 

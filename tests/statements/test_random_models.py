@@ -39,7 +39,7 @@ def test_nothing_false_is_stated_or_has_to_be_withheld(seed, caplog, record_prop
     withheld = [each.getMessage() for each in caplog.records if each.name.startswith("episym.refutation")]
     tested, faults = refereed(model, document, seed)
     record_property("comparisons", tested.total())
-    assert tested
+    assert tested and set(document["infected"]) == set(model.infected), model.spec()
     assert not [*faults, *withheld], model.spec()
 
 

@@ -50,7 +50,7 @@ from episym.wording.reasons import NotDerived
 _MAX_CYCLES = 12
 _MAX_PARAMETERS = 5_000
 _MAX_SYMBOLIC = 40  # variables, for formulas to be sought
-_MAX_SCALED = 12  # rates, for the same
+_MAX_SCALED = 100  # rates, for the same
 _SECONDS = 20  # for one cycle; only a backstop to the budgets by size
 
 

@@ -2,21 +2,15 @@
 
 from collections.abc import Sequence
 
-from sympy import Add, Expr, S, preorder_traversal
+from sympy import Expr, S, preorder_traversal
 
+from episym.algebra.shapes import sides
 from episym.algebra.signs import sign
 from episym.analysis.names import Names
+from episym.model.needed import definitions_in
 from episym.model.system import System
 from episym.results.base import Condition
 from episym.wording.equilibria import BranchMeaning
-
-
-def sides(expr: Expr) -> tuple[Expr, Expr]:
-    """P and Q such that the sum is P - Q, term by term."""
-    terms = Add.make_args(expr)
-    gains = Add(*(term for term in terms if not term.could_extract_minus_sign()))
-    losses = Add(*(-term for term in terms if term.could_extract_minus_sign()))
-    return gains, losses
 
 
 def positive(names: Names, expr: Expr, meaning: str = "") -> Condition:
@@ -44,8 +38,9 @@ def implied(names: Names) -> list[Condition]:
     varying = {*system.states, system.time}
     factors = _sums_in_rates(system)
     # A sum such as p a + (1 - p) b needs no condition beside p < 1.
-    shares = {p: (S.Zero, S.One) for p in system.parameters if 1 - p in factors and p not in system.bounds}
-    shares = {p: interval for p, interval in shares.items() if _is_taken_as_positive(names, 1 - p, factors)}
+    unbounded = set(system.parameters).difference(system.bounds)
+    rests = [factor for factor in factors if len(factor.args) == 2 and 1 - factor in unbounded]
+    shares = {1 - rest: (S.Zero, S.One) for rest in rests if _is_taken_as_positive(names, rest, factors)}
     conditions = []
     for factor in factors:
         if not varying.isdisjoint(system.uses(factor)):
@@ -65,11 +60,7 @@ def _is_taken_as_positive(names: Names, factor: Expr, factors: Sequence[Expr]) -
 
 def used_definitions(system: System) -> list[Expr]:
     """What the definitions that some rate depends on stand for."""
-    needed = set().union(*(flow.rate.free_symbols for flow in system.flows))
-    for symbol, expr in reversed(list(system.definitions.items())):
-        if symbol in needed:
-            needed |= expr.free_symbols
-    return [expr for symbol, expr in system.definitions.items() if symbol in needed]
+    return list(definitions_in((flow.rate for flow in system.flows), system.definitions).values())
 
 
 def _sums_in_rates(system: System) -> list[Expr]:

@@ -18,12 +18,12 @@ from episym.analysis.linearisation.hypotheses import (
     below_one,
     both_sides,
     conditions_of,
-    distinct,
     halves_of_equalities,
 )
 from episym.analysis.names import Names
 from episym.proving.facts import Fact
 from episym.results.base import Condition
+from episym.results.conditions import distinct
 from episym.results.reproduction import Component
 from episym.results.stability import DISEASE_FREE
 from episym.wording.reasons import NotDerived

@@ -10,18 +10,7 @@ from episym.proving.facts import Fact
 from episym.results.base import Condition, Quantity
 from episym.wording.proving import Because
 
-Inequality = tuple[Expr | None, str, Expr | None]
-
 _ROUNDING = 1e-10  # of a spectral radius that was found in floats
-
-
-def inequality(condition: Condition) -> Inequality:
-    """What makes two conditions the same: their sides and their relation, whatever their proofs."""
-    return condition.left.short, condition.relation, condition.right.short
-
-
-def distinct(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
-    return tuple({inequality(condition): condition for condition in conditions}.values())
 
 
 def halves_of_equalities(conditions: Sequence[Condition]) -> list[Condition]:

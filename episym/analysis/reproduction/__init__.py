@@ -41,6 +41,7 @@ from episym.analysis.reproduction.unrooted import with_unrooted_numbers
 from episym.model.needed import parameter_names
 from episym.model.system import System
 from episym.results.base import Condition, Matrix, Quantity
+from episym.results.conditions import distinct
 from episym.results.disease_free import DiseaseFree
 from episym.results.reproduction import R0, Component
 from episym.wording import inline
@@ -132,7 +133,7 @@ def reproduction(disease_free: DiseaseFree, free_state: DiseaseFreeWork | None) 
         K=K,
         flow_split=split,
         assumptions=assumptions,
-        conditions=_distinct(conditions),
+        conditions=distinct(conditions),
         no_linearisation=rates.jump,
         infection_to_infection=components[0].infection_to_infection if len(components) == 1 else None,
         at_start=None if largest.value is None else number_at_start(names, groups, rates.empty),
@@ -203,14 +204,6 @@ def _largest(components: Sequence[Component], names: Names) -> Quantity:
         reason = NoCycleNumber.IN_ONE_CYCLE(number=inline.Reproduction(worst.name), cause=worst.reason)
         largest = replace(largest, reason=reason)
     return largest
-
-
-def _distinct(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
-    """One inequality may be needed for several reasons. It keeps the first."""
-    first: dict[tuple, Condition] = {}
-    for condition in conditions:
-        first.setdefault((condition.left.short, condition.relation, condition.right.short), condition)
-    return tuple(first.values())
 
 
 def _collected(components: Sequence[Component]) -> Expr | None:

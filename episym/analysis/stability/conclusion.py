@@ -12,7 +12,7 @@ from sympy import S, Symbol
 
 from episym.analysis.linearisation.dynamics import Entries
 from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
-from episym.analysis.linearisation.hypotheses import conditions_of, inequality
+from episym.analysis.linearisation.hypotheses import conditions_of
 from episym.analysis.linearisation.jacobian import simplified_diagonal
 from episym.analysis.linearisation.proof_problem import given_values_are_admissible
 from episym.analysis.stability.assuming import hypotheses_of
@@ -22,6 +22,7 @@ from episym.analysis.stability.repetition import without_repetition
 from episym.analysis.stability.setting import ProofSetting
 from episym.proving.steps import substitution_steps
 from episym.results.base import Status
+from episym.results.conditions import inequality
 from episym.results.stability import Factor, FactorCondition, Stability
 from episym.wording.messages import Message
 from episym.wording.proving import Unproved

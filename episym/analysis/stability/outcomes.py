@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from episym.analysis.linearisation.equilibrium import CandidateCondition
-from episym.analysis.linearisation.hypotheses import Inequality, inequality
 from episym.analysis.stability.monic import MonicFactor
 from episym.proving.facts import Fact
 from episym.proving.substitutions import Substitution
 from episym.results.base import Condition, Polynomial, Proof, Step
+from episym.results.conditions import Inequality, inequality
 
 
 @dataclass(frozen=True)

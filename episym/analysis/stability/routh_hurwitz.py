@@ -16,7 +16,8 @@ from sympy import Expr, S, Symbol
 
 from episym.algebra.hurwitz import coefficient_values, criterion, minor_formula, minor_value
 from episym.algebra.point import NoValue
-from episym.analysis.equilibria.assumptions import gap, sides
+from episym.algebra.shapes import sides
+from episym.analysis.equilibria.assumptions import gap
 from episym.analysis.names import Names
 from episym.analysis.stability.monic import MonicFactor
 from episym.results.base import Condition, Polynomial

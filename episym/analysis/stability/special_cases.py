@@ -16,7 +16,7 @@ from episym.analysis.guard import guarded
 from episym.analysis.linearisation.dynamics import ReducedDynamics
 from episym.analysis.linearisation.endemic import endemic_equilibrium
 from episym.analysis.linearisation.equilibrium import SymbolicEquilibrium
-from episym.analysis.linearisation.hypotheses import conditions_of, inequality
+from episym.analysis.linearisation.hypotheses import conditions_of
 from episym.analysis.linearisation.jacobian import LinearisedEquilibrium, linearise
 from episym.analysis.linearisation.proof_problem import model_prover, uncovered_values
 from episym.analysis.stability.closure import closed_bounds
@@ -27,6 +27,7 @@ from episym.analysis.stability.setting import ProofSetting, eigenvalue_symbol
 from episym.model.system import Flow, System
 from episym.proving.signs import ProvedSigns
 from episym.results.base import Step
+from episym.results.conditions import inequality
 from episym.results.equilibria import Branch, Equilibrium
 from episym.results.stability import SpecialCase
 from episym.wording.inline import Joined

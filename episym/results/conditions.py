@@ -1,11 +1,28 @@
-"""Conditions as people read them. An equality is stored as two inequalities, and shown as one row."""
+"""Lists of conditions, with no repeats and as people read them. An equality is stored as two inequalities, and shown as one row."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+
+from sympy import Expr
 
 from episym.algebra.shapes import sides
 from episym.results.base import Condition
 from episym.wording.inline import Row
+
+Inequality = tuple[Expr | None, str, Expr | None]
+
+
+def inequality(condition: Condition) -> Inequality:
+    """What makes two conditions the same: their sides and their relation, whatever their proofs."""
+    return condition.left.short, condition.relation, condition.right.short
+
+
+def distinct(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
+    """One inequality may be needed for several reasons. It keeps the first."""
+    first: dict[Inequality, Condition] = {}
+    for condition in conditions:
+        first.setdefault(inequality(condition), condition)
+    return tuple(first.values())
 
 
 def condition_rows(conditions: Sequence[Condition]) -> list[Row]:
