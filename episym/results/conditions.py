@@ -1,4 +1,4 @@
-"""Lists of conditions, with no repeats and as people read them. An equality is stored as two inequalities, and shown as one row."""
+"""Lists of conditions. An equality is stored as two inequalities, and shown as one row."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

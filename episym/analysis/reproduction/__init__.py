@@ -40,7 +40,7 @@ from episym.analysis.reproduction.start import number_at_start
 from episym.analysis.reproduction.unrooted import with_unrooted_numbers
 from episym.model.needed import parameter_names
 from episym.model.system import System
-from episym.results.base import Condition, Matrix, Quantity
+from episym.results.base import Matrix, Quantity
 from episym.results.conditions import distinct
 from episym.results.disease_free import DiseaseFree
 from episym.results.reproduction import R0, Component
