@@ -185,7 +185,9 @@ def _through_a_root(text: _BranchText, root: Root) -> Sentences:
     for sentence in root.rule_of_signs.sentences:
         yield Sentence(sentence, shown=View.ALL)
     if root.radical:
-        yield Sentence("That root is ", formula(unknown, "=", root.radical), shown=_IN_FULL)
+        # Not "that root": at the given values a parameter may be 0, and the polynomial linear.
+        opening = "For admissible parameters, a positive root can only be "
+        yield Sentence(opening, formula(unknown, "=", root.radical), shown=_IN_FULL)
     yield from _displayed_coordinates(
         text, Text("In terms of that root, ", text.name, " has the coordinates")
     )

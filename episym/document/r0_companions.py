@@ -71,7 +71,7 @@ def _name(component: Component, number: InfectionToInfection) -> Term:
     name = Reproduction(component.name)
     if not number.moved_into_V and not number.adds_routes:
         return Superscript(name, number.power)
-    return Superscript(name, Notation("inf", tex=r"\mathrm{inf}"))
+    return Superscript(name, Notation("infection", tex=r"\mathrm{infection}"))
 
 
 def start_contradicts(r0: R0) -> bool:
