@@ -202,6 +202,8 @@ def _proof(result: Bifurcation) -> Iterator[Paragraph]:
     condition = result.backward_when
     if condition and condition.proof:
         yield Paragraph(Argument().sentences(condition.proof.steps))
+    if result.closed:
+        yield Paragraph([Sentence(BifurcationNote.SIGNS_ON_BOUNDS())])
     if result.always and result.a.value is not None and not result.outside:
         yield Paragraph([Sentence(_values(result), shown=View.SUMMARY, style=Style.ASIDE, end="")])
 

@@ -27,7 +27,9 @@ def _without_what_fails(result: Bifurcation, model: Derivation) -> Bifurcation:
     if result.theorem is None or not _is_refuted(result.theorem, result, model):
         return result
     note = RefutedNote.NO_DIRECTION(cause=Refuted.THEOREM())
-    return replace(result, always=False, backward_when=None, assuming=(), notes=(*result.notes, note))
+    return replace(
+        result, always=False, backward_when=None, assuming=(), closed={}, notes=(*result.notes, note)
+    )
 
 
 @np.errstate(all="ignore")
@@ -48,7 +50,9 @@ def _is_refuted(theorem: Theorem, result: Bifurcation, model: Derivation) -> boo
 
     (cycle,) = (cycle for cycle in model.r0.components if cycle.name == result.component)
     number = states.dynamics.reproduction_number(moved, at_critical.states, cycle.compartments)
-    is_critical = np.isclose(number, 1) & moved.are_admissible() & states.is_equilibrium(at_critical).true
+    is_critical = (
+        np.isclose(number, 1) & moved.are_admissible(theorem.closed) & states.is_equilibrium(at_critical).true
+    )
     which = np.flatnonzero(is_critical)
     a = np.full(len(trials), np.nan)
     rows = states.dynamics.rows_of(cycle.compartments)

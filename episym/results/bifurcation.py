@@ -41,6 +41,7 @@ class Bifurcation(Result):
     # (never backward), "threshold" (the steps reduce a > 0 to this condition) or "undecided".
     backward_when: Condition | None = None
     assuming: tuple[Condition, ...] = ()  # what that proof needs beyond the declared bounds
+    closed: Mapping[Symbol, tuple[Expr, ...]] = field(default_factory=dict)  # bounds that it covers too
     outside: Mapping[Symbol, Expr] = field(default_factory=dict)  # given values that it does not cover
     direction: Literal["forward", "backward"] | None = None  # at the given values
     always: bool = False  # proved to be that direction for all admissible parameters
@@ -60,6 +61,7 @@ class Bifurcation(Result):
                 conclusion=conclusion(cycle=cycle),
                 status="proved",
                 assuming=self.assuming,
+                closed=self.closed,
                 outside=self.outside,
             )
         proof = self.backward_when.proof if self.backward_when else None

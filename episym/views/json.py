@@ -63,11 +63,11 @@ def _actual(verdict: Verdict) -> Quantity | None:
     return Quantity(**verdict.actual.parts())  # of an R0, only these fields
 
 
-def _closed(result: Stability) -> dict[Symbol, list[float]]:
+def _closed(result: Stability | Bifurcation) -> dict[Symbol, list[float]]:
     return {parameter: [float(end) for end in ends] for parameter, ends in result.closed.items()}
 
 
-def _outside(result: Stability) -> dict[Symbol, float]:
+def _outside(result: Stability | Bifurcation) -> dict[Symbol, float]:
     return {parameter: float(value) for parameter, value in result.outside.items()}
 
 
@@ -123,8 +123,9 @@ _LAYOUTS: dict[type, _Layout] = {
     ),
     Bifurcation: _Layout(
         "component direction always absent",
-        "parameter scaled critical critical_when a b right left backward_when assuming notes",
-        {name: _if_varied(name) for name in ("critical", "a", "b")},
+        "parameter scaled critical critical_when a b right left backward_when assuming closed outside notes",
+        {"closed": _closed, "outside": _outside}
+        | {name: _if_varied(name) for name in ("critical", "a", "b")},
     ),
     Verdict: _Layout(
         "subject status explanation",

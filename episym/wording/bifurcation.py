@@ -77,6 +77,10 @@ class SignOfAUnproved(Why):
 
 
 class BifurcationNote(Note):
+    SIGNS_ON_BOUNDS = (
+        "on the bounds in the statement the critical value and the null vectors stay finite, and positive on "
+        "the cycle, and $a$ and $b$ keep their signs"
+    )
     OTHER_CYCLES_INVADE = "there {inequalities}, so the equilibria near the threshold are unstable either way"
     SCALED = (
         "no single transmission rate was found to bring {cycle} to 1, so {rates} {rates:is|are} multiplied "

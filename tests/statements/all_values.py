@@ -32,7 +32,7 @@ class ForAllValues(Referee):
             else:
                 self.endemic_stability(record, q, states if q == p else self.numerics.endemic(q, self.rng, 2))
         for record in self.document["bifurcations"]:
-            self.general_direction(record, p)
+            self.general_direction(record, self.on_its_bounds(record, p))
 
     def region(self, p):
         structure = self.document["structure"]

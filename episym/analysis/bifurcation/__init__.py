@@ -21,6 +21,7 @@ backward (Castillo-Chavez and Song, 2004). `_bifurcation` below takes these step
 | | `formulas` | the formulas join the result, once they agree with step 2 |
 | 4 | `sign_of_a` | a proof of its sign for all parameters, or else the inequality on which that turns |
 | | `hypotheses` | all that the theorem rests on |
+| | `on_bounds` | the bounds that parameters may also equal |
 
 Steps 3 and 4 may fail, or be over budget, and the numbers still stand. The result is
 `results.bifurcation.Bifurcation`, which `document/bifurcation.py` sets out.
@@ -35,6 +36,7 @@ from episym.analysis.bifurcation.direction import at_given_values, without_branc
 from episym.analysis.bifurcation.formulas import checked_formulas, with_formulas
 from episym.analysis.bifurcation.hypotheses import critical_conditions
 from episym.analysis.bifurcation.numeric import is_continuum, is_not_smooth
+from episym.analysis.bifurcation.on_bounds import with_its_bounds
 from episym.analysis.bifurcation.parameter import may_be_negative
 from episym.analysis.bifurcation.sign_of_a import with_sign_of_a
 from episym.analysis.bifurcation.symbolic import symbolic_crossing
@@ -109,7 +111,8 @@ def _bifurcation(setting: Setting, cycle: AnalysedCycle) -> Bifurcation:
         formulas = checked_formulas(forms, crossing.values)
         written = with_formulas(result, formulas)
         written = replace(written, critical_when=critical_conditions(crossing, written.critical))
-        return with_sign_of_a(written, crossing, forms, formulas)
+        decided = with_sign_of_a(written, crossing, forms, formulas)
+        return with_its_bounds(decided, crossing.setting.linearised, forms)
     except NotDerived as error:
         if is_continuum(error.reason):  # where values are missing, only the check's own points show it
             return without_branch(result)
