@@ -35,6 +35,7 @@ from episym.wording.inline import (
     Text,
 )
 from episym.wording.messages import by_number
+from episym.wording.reasons import Code
 
 _MOST_CYCLES = 6  # whose formulas are printed
 _MOST_LISTED = 40  # parameters
@@ -70,7 +71,13 @@ def _asked_for(model: Derivation) -> Iterator[Sentence]:
         if not number.is_known:
             yield Sentence(subject, " is not given", because(number.reason), shown=View.SUMMARY)
             continue
-        yield Sentence(subject, " is", Equation([equals(_TYPE_NUMBER, number)]), shown=View.SUMMARY)
+        equation = Equation([equals(_TYPE_NUMBER, number)])
+        if number.value is None and number.reason_code is Code.IMPOSSIBLE:
+            yield Sentence(subject, " does not exist here", because(number.reason), shown=View.SUMMARY)
+            opening = "Where the other hosts cannot sustain the infection alone, it is"
+            yield Sentence(opening, equation, shown=View.SUMMARY)
+            continue
+        yield Sentence(subject, " is", equation, shown=View.SUMMARY)
         if number.reason:
             yield Sentence(number.reason, shown=View.SUMMARY, style=Style.DOUBTFUL)
 

@@ -128,8 +128,8 @@ class Dynamics:
         return is_hurwitz(self.on_the_totals(trials, states), neutral)
 
     def is_isolated(self, trials: Trials, states: NDArray) -> NDArray:
-        """Whether no eigenvalue is 0, as one is along a continuum."""
-        sizes = abs(np.linalg.eigvals(np.nan_to_num(self.on_the_totals(trials, states))))
+        """Whether the Jacobian is regular, as it is not along a continuum."""
+        sizes = np.linalg.svd(np.nan_to_num(self.on_the_totals(trials, states)), compute_uv=False)
         return sizes.min(axis=1, initial=np.inf) > _AT_REST * sizes.max(axis=1, initial=0)
 
     def on_the_totals(self, trials: Trials, states: NDArray) -> NDArray:

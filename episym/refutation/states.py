@@ -1,7 +1,7 @@
 """The equilibria that statements are about, in each trial."""
 
 from collections.abc import Collection, Mapping
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +26,13 @@ class RestStates:
         self.reduced = Reduced(context)
         self.dynamics = Dynamics(context.numeric, self.reduced.states, self.reduced.laws)
 
+    @cached_property
+    def _without_disease(self) -> Dynamics:
+        """It may conserve more, as where births and deaths are given as 0."""
+        work = self.context.disease_free_work
+        laws = [(law.weights, law.total) for law in work.support.laws] if work else self.reduced.laws
+        return Dynamics(self.context.numeric, self.reduced.states, laws)
+
     def from_formulas(self, cases: Cases, state: Mapping[Symbol, Quantity]) -> NDArray:
         """A counter is left at 0, and a coordinate with no formula is nan."""
         states = np.zeros((len(self.context.system.states), len(cases)))
@@ -46,7 +53,7 @@ class RestStates:
         if any(state[x].expr_is_missing for x in self.reduced.states):
             face = [x for x in self.reduced.states if state[x].value]
             given = np.array([[state[x].value or 0.0] for x in self.context.system.states])
-            states = self.dynamics.settle(trials, np.where(states > 0, states, given), face)
+            states = self._without_disease.settle(trials, np.where(states > 0, states, given), face)
         return Cases(trials, states, partial(self._number_of_a_cycle, trials, states))
 
     def face(self, branch: Branch) -> tuple[Symbol, ...]:

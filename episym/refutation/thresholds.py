@@ -29,8 +29,9 @@ def challenged(results: Mapping[str, Threshold], model: Derivation) -> Mapping[s
 
     def tested(name: str) -> Threshold:
         result = results[name]
-        if model.disease_free.stable_states:
-            return result  # which of them the start reaches takes a simulation at each value
+        free = model.disease_free
+        if free.stable_states or (result.searched and any(x.expr_is_missing for x in free.state.values())):
+            return result  # which state the start reaches would take a simulation at each value
         if result.parameter not in model.analysed.parameters:
             return result  # no flow uses it
         if result.below_one is not None and _is_refuted(result, result.below_one, *setting()):

@@ -213,8 +213,9 @@ class Numerics:
                 return None
             unknowns -= np.linalg.lstsq(np.transpose(jacobian), residuals(unknowns))[0]
         change = unknowns[-1]
-        if abs(residuals(unknowns)).max() > 1e-7 or not 3e-9 < abs(change) < 1e-4:
-            return None
+        effect = abs(jacobian[-1]).max() * abs(change)
+        if not 3e-9 < abs(change) < 1e-4 or effect < 1e-10 + 10 * abs(residuals(unknowns)).max():
+            return None  # rounding would decide
         further = scaled(1 + 1e-3 * np.sign(change))
         there = self.disease_free(further)
         if there is None:

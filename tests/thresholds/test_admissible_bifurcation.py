@@ -1,8 +1,11 @@
 """Where the bifurcation is taken, and what its theorem assumes. Expected values are derived by hand."""
 
+import logging
+
 import pytest
 from sympy import Symbol, symbols
 
+import episym
 from episym.wording.bifurcation import BifurcationNote
 
 OPEN = ">S: 10; S>: 0.01*S; I>: 0.11*I; "  # S settles at 1000
@@ -91,3 +94,29 @@ def test_a_tiny_rate(written):
     (result,) = model.bifurcations
     assert (result.critical.value, result.direction) == (pytest.approx(0.00011), "forward")
     assert model.r0.sensitivity["b"].value == pytest.approx(1)
+
+
+LOGISTIC_WITH_VACCINE = """
+compartments: {S: 990, I: 10, V: 0}
+infected: [I]
+parameters:
+  {beta: 0.0004, gamma: 0.06, r: 0.05, w: 0.1, phi: 0.02, nu: 0.01, psi: 0.2, mu: 0.02, b: 0.1, K: 2000}
+flows:
+  - {to: S, rate: b*S*(1 - (S + I + V)/K)}
+  - {from: S, to: I, rate: beta*S*I}
+  - {from: V, to: I, rate: (1 - psi)*beta*V*I}
+  - {from: I, to: S, rate: gamma*I + r*I/(1 + w*I)}
+  - {from: S, to: V, per_capita: phi}
+  - {from: V, to: S, per_capita: nu}
+  - {from: [S, I, V], per_capita: mu}
+"""
+
+
+def test_entries_of_the_null_vector_off_the_cycle_are_not_taken_as_positive(caplog):
+    """Saturated treatment makes it backward. With little treatment and no vaccine it is SIS, and forward."""
+    with caplog.at_level(logging.INFO, "episym.refutation"):
+        (bifurcation,) = episym.loads(LOGISTIC_WITH_VACCINE).bifurcations
+    assert bifurcation.direction == "backward" and not bifurcation.always
+    assert not [record for record in caplog.records if record.name.startswith("episym.refutation")]
+    nearly_sis = episym.loads(LOGISTIC_WITH_VACCINE, values={"r": 1e-6, "phi": 1e-6})
+    assert nearly_sis.bifurcations[0].direction == "forward"

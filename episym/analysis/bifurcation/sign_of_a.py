@@ -100,7 +100,9 @@ def _fixed_sign(forms: ClosedForms, a: Symbol, shown: Expr | None, is_positive: 
     if not in_entries:
         return _Finding(is_positive, Proof("false", (Step(SignOfAStep.ALWAYS_ZERO(a=a)),)))
     starts: list[tuple[Ratio, tuple[Step, ...]]] = [(in_entries, (_opening(forms, a, in_entries),))]
-    if shown is not None and prover.unknowns.isdisjoint(shown.free_symbols - {forms.crossing.critical}):
+    # The prover would take an entry off the cycle as positive, and those of the susceptible are negative.
+    entries = {*forms.crossing.w.symbols.values(), *forms.crossing.v.symbols.values()}
+    if shown is not None and entries.isdisjoint(shown.free_symbols):
         starts.insert(0, (prover.of(shown), ()))
 
     findings = []
