@@ -57,6 +57,7 @@ def measure(tool: str, model: dict[str, Any]) -> tuple[float, float]:
 
     sympy.Symbol("x") + 1  # the first sum imports more of sympy
     if tool == "episym":
+        import episym.refutation.reproduction  # noqa: F401  (a model imports it only when R0 is read)
         from episym import loads
 
         start = time.process_time()

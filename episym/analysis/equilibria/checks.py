@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from scipy import optimize
+import scipy
 from sympy import Expr, S, Symbol
 
 from episym.algebra.point import Point, mp
@@ -128,7 +128,9 @@ class BranchChecks:
         for start in (1.0, 0.01, -0.05, at_given_values):
             guess = np.ones(len(equations)) * start
             with np.errstate(all="ignore"):
-                result = optimize.root(residual, guess, (parameters,), tol=1e-12, options={"maxfev": 60})
+                result = scipy.optimize.root(
+                    residual, guess, (parameters,), tol=1e-12, options={"maxfev": 60}
+                )
             is_moderate = abs(result.x).min() > 1e-6 and abs(result.x).max() < 1e9
             if abs(result.fun).max() < 1e-11 and is_moderate:
                 return [dict(zip(branch.forces, result.x))]
