@@ -4,7 +4,6 @@ Two different analytic functions agree only on a set of measure zero, so a few r
 formula. The points are seeded, so that every run gives the same result.
 """
 
-import math
 import random
 from collections.abc import Callable, Iterator, Mapping
 from itertools import cycle, islice
@@ -17,6 +16,7 @@ from sympy import Symbol
 from episym.algebra.point import NoValue, Point
 from episym.model.numeric import Numeric
 from episym.model.system import System
+from episym.results.threshold import ParameterRange
 from episym.spec.size import gigabytes_allowed, size_of
 from episym.wording.inline import Inline, Number
 from episym.wording.reasons import Missing, NotDerived
@@ -43,7 +43,8 @@ def samples(system: System, extra: tuple[Symbol, ...] = ()) -> Iterator[Sample]:
     for near_given in cycle((False, True)):
         sample = {}
         for symbol in (*system.parameters, *extra):
-            low, high = _interval(system, symbol)
+            within = ParameterRange.of(system.bounds.get(symbol))
+            low, high = within.low, within.high
             value = 0.0
             if near_given:
                 value = given.get(symbol, 0) * rng.uniform(0.7, 1.3)
@@ -58,13 +59,6 @@ def _of_order_one(rng: random.Random, low: float, high: float) -> float:
     least = max(low, min(-1, high - 1))
     most = min(high, max(low, 0) + 1)
     return least + (most - least) * rng.uniform(0.1, 0.9)
-
-
-def _interval(system: System, symbol: Symbol) -> tuple[float, float]:
-    low, high = system.bounds.get(symbol, (0, None))
-    if high is None:
-        return float(low), math.inf
-    return float(low), float(high)
 
 
 def vector(system: System, sample: Sample) -> np.ndarray:

@@ -42,12 +42,18 @@ class Ties:
         total = None if initial is None else self._given.get(initial)
         in_initial = frozenset() if initial is None else self._system.uses(initial)
         others = [p for p in self._system.parameters if p not in in_initial]
-        found = [p for p in others if self._is_total(p, frozenset(members), total)]
+        group = frozenset(members)
+        found = [p for p in others if self._is_total(p, group, total)]
         if len(found) > 1:
             found = [p for p in found if p in self._contacts_by_divisor]
         return found[0] if len(found) == 1 else None
 
     def _is_total(self, p: Symbol, members: frozenset[Symbol], total: float | None) -> bool:
+        """The three signs at the top of this file, and then that `p` can mean no other population.
+
+        The value `is_telling` if it equals a total other than 1. This is a reading and no proof: a wrong tie
+        makes no false statement only because every result carries it as a condition.
+        """
         has_the_name = NAME_OF_A_TOTAL.fullmatch(p.name) is not None
         if total is None or p not in self._system.values:
             is_telling = False

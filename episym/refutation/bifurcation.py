@@ -68,7 +68,8 @@ def _is_refuted(theorem: Theorem, result: Bifurcation, model: Derivation) -> boo
 def _curvatures(states: RestStates, trials: Trials, free: NDArray, cycle_rows: NDArray) -> NDArray:
     """Castillo-Chavez and Song's a, up to a positive factor, from how the Jacobian changes along w.
 
-    It is nan unless 0 is a simple eigenvalue, and two lengths of step agree.
+    The last singular vectors are the null vectors w and v. With w turned towards more cases and v.w > 0,
+    v (J(x + h w) - J(x)) w / h tends to a. It is nan unless 0 is a simple eigenvalue, and two steps h agree.
     """
     dynamics = states.dynamics
     basis = dynamics.directions_on_the_totals()

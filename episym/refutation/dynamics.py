@@ -100,7 +100,12 @@ class Dynamics:
         return np.where(converged & self.at_rest(trials, states).true, states, np.nan)
 
     def _newton_steps(self, trials: Trials, states: NDArray, inside: NDArray, totals: NDArray) -> NDArray:
-        """By least squares, as the laws make more equations than unknowns. nan where there is no step."""
+        """One step in the logarithms for each trial, and nan where there is none.
+
+        The equation f_i/x_i = 0 has the slopes (J_ij x_j - f_i [i = j])/x_i in log x_j. Each row is scaled to
+        size 1, which removes the 1/x_i. The laws add rows, so the step is one of least squares, with a trace
+        of damping where the matrix is singular. A poor step can only lose a state: `settle` tests the result.
+        """
         positive = states[inside].T[:, None, :]
         changes = (self.stoichiometry @ self.numeric.rates(states, trials.parameters))[inside].T
         slopes = self.jacobians(trials, states, inside)[:, inside] * positive
@@ -109,7 +114,8 @@ class Dynamics:
         residuals = np.concatenate([changes, (self.weights @ states - totals).T], axis=1)
 
         sizes = abs(matrices).max(axis=2, initial=1e-300)
-        matrices, residuals = matrices / sizes[:, :, None], residuals / sizes
+        matrices = matrices / sizes[:, :, None]
+        residuals = residuals / sizes
         is_defined = np.isfinite(matrices).all(axis=(1, 2)) & np.isfinite(residuals).all(axis=1)
         matrices[~is_defined] = 0
         transposed = matrices.transpose(0, 2, 1)

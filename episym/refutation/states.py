@@ -64,12 +64,7 @@ class RestStates:
     def endemic(self, trials: Trials, face: Collection[Symbol]) -> Cases:
         """The isolated equilibria that a search finds on a face. A trial may have several, or none."""
         without_disease = self.disease_free(trials)
-        free = np.nan_to_num(without_disease.states, posinf=0)
-        average = abs(free).sum(axis=0) / len(self.reduced.states)
-        average[average == 0] = 1
-        is_infected = np.isin(np.arange(len(free)), self.dynamics.rows_of(self.reduced.infected))[:, None]
-        uninfected = np.where(free > 0, 0.7 * free, 0.3 * average)
-        starts = np.hstack([np.where(is_infected, burden * average, uninfected) for burden in _BURDENS])
+        starts = self._starts(without_disease.states)
         positions = np.tile(np.arange(len(trials)), len(_BURDENS))
         states = self.dynamics.settle(trials.take(positions), starts, face)
 
@@ -87,6 +82,15 @@ class RestStates:
                 cases.define(named.symbol, without_disease.evaluate(named.of)[positions])
         return cases
 
+    def _starts(self, disease_free: NDArray) -> NDArray:
+        """Every trial with a light infection, then every trial with a heavier one, and so on."""
+        free = np.nan_to_num(disease_free, posinf=0)
+        average = abs(free).sum(axis=0) / len(self.reduced.states)
+        average[average == 0] = 1
+        is_infected = np.isin(np.arange(len(free)), self.dynamics.rows_of(self.reduced.infected))[:, None]
+        uninfected = np.where(free > 0, 0.7 * free, 0.3 * average)
+        return np.hstack([np.where(is_infected, burden * average, uninfected) for burden in _BURDENS])
+
     def are_on(self, branch: Branch, cases: Cases) -> NDArray:
         """Which of the states on its face a branch's formulas give. Its root or forces get their values."""
         unknowns = dict(branch.forces)
@@ -96,9 +100,8 @@ class RestStates:
             cases.define(symbol, cases.evaluate(stands_for))
         if not branch.state:
             return np.ones(len(cases), bool)
-        return np.isclose(self.from_formulas(cases, branch.state), cases.states, rtol=_SAME, atol=0).all(
-            axis=0
-        )
+        by_formulas = self.from_formulas(cases, branch.state)
+        return np.isclose(by_formulas, cases.states, rtol=_SAME, atol=0).all(axis=0)
 
     def r0(self, cases: Cases) -> NDArray:
         """The largest of the cycles' numbers. Taken apart, they are free of the rounding in a long chain."""

@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 
 from episym.analysis.names import Names
 from episym.model.system import System
+from episym.results.threshold import ParameterRange
 
 Bounds = Mapping[Symbol, Sequence[Expr]]  # those that each parameter may equal
 
@@ -71,9 +72,8 @@ def limits(system: System, symbols: Sequence[Symbol]) -> tuple[NDArray, NDArray]
     high = np.full((len(symbols), 1), np.inf)
     for row, symbol in enumerate(symbols):
         if symbol in system.bounds:
-            least, most = system.bounds[symbol]
-            low[row] = float(least)
-            high[row] = np.inf if most is None else float(most)
+            within = ParameterRange.of(system.bounds[symbol])
+            low[row], high[row] = within.low, within.high
     return low, high
 
 

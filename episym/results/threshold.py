@@ -33,6 +33,12 @@ class ParameterRange:
     def __contains__(self, value: float) -> bool:
         return self.low <= value <= self.high
 
+    def interval(self, low: float, high: float) -> Interval:
+        """A part of this range, without any end that it shares with the range."""
+        own_low = None if low <= self.low else low
+        own_high = None if high >= self.high else high
+        return Interval(own_low, own_high)
+
 
 @dataclass(frozen=True)
 class Interval:

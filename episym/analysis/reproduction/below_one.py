@@ -148,18 +148,23 @@ class Scan:
     def _cells_of_one_form(
         self, low: Real, high: Real, response: Response, of: AnalysedCycle | None
     ) -> list[_Cell]:
+        """A stretch on which one derivation of R0 applies, cut into cells that each have one standing.
+
+        There the number is continuous while its assumptions hold. So it can change sides only where it is 1
+        or an assumption turns, and between two such cuts one inner point speaks for the whole cell.
+        """
         cycles = _cycles(response, of)
         conditions = response.work.result.conditions
         if of is not None:
             conditions = tuple(condition for cycle in cycles for condition in cycle.component.conditions)
-        cuts = response.condition_cuts(c for c in conditions if c not in form_conditions(response.work))
+        of_the_form = form_conditions(response.work)  # the stretch was already cut by these
+        cuts = response.condition_cuts(c for c in conditions if c not in of_the_form)
         inner = self._inner(low, high)
+        # If a cycle that the parameter leaves alone is above 1, a crossing that a search misses is no loss.
         is_held_up = any(not response.moves(cycle) and response.number(cycle, inner) > 1 for cycle in cycles)
         for cycle in cycles:
             own = response.cycle_cuts(cycle)
-            cuts += Cuts(
-                own.points, own.searched and not is_held_up
-            )  # then a missed crossing changes nothing
+            cuts += Cuts(own.points, searched=own.searched and not is_held_up)
 
         is_rough = cuts.searched or response.work.oracle.free_state.unsolved
         cells = []
@@ -236,11 +241,7 @@ class Scan:
                 spans[-1][1] = high
             else:
                 spans.append([low, high])
-        within = self._within
-        return tuple(
-            Interval(None if low <= within.low else low, None if high >= within.high else high)
-            for low, high in spans
-        )
+        return tuple(self._within.interval(low, high) for low, high in spans)
 
 
 def _stretches(

@@ -7,7 +7,6 @@ whose value it has. Where a value is missing there is no set, but there may be a
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import inf
 
 from sympy import Symbol
 
@@ -197,13 +196,11 @@ def _contradicts(sides: Sides, given: float | None, number: float | None) -> boo
     """As it can where the model has another form at the given value alone, such as a rate that is 0 there."""
     if given is None or number is None or agree(number, 1, tolerance=1e-6):
         return False
-    spans = [
-        (-inf if each.low is None else each.low, inf if each.high is None else each.high)
-        for each in sides.below_one
-    ]
+    is_inside = any(given in interval for interval in sides.below_one)
+    is_at_an_end = any(given in (interval.low, interval.high) for interval in sides.below_one)
     if number < 1:
-        return not any(low <= given <= high for low, high in spans)
-    return any(low < given < high for low, high in spans)
+        return not (is_inside or is_at_an_end)
+    return is_inside
 
 
 def _with_sets(question: Threshold, sides: Sides) -> Threshold:
